@@ -1,0 +1,194 @@
+"""Input checks. Each returns its argument in a standard form or says what is wrong."""
+
+import sys
+import warnings
+from numbers import Real
+from types import FrameType
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from . import DoubtfulResultWarning
+
+FloatArray: TypeAlias = NDArray[np.float64]
+Seed: TypeAlias = int | np.random.Generator | None
+
+
+def doubt(message: str) -> None:
+    """Warn, pointing at the first caller outside the library."""
+    frame: FrameType | None = sys._getframe()
+    depth = 1
+    while frame and frame.f_globals.get("__name__", "").startswith("qrmlib."):
+        frame, depth = frame.f_back, depth + 1
+    warnings.warn(message, DoubtfulResultWarning, stacklevel=depth)
+
+
+def floats(values: Any, name: str) -> FloatArray:
+    """Real numbers of any shape; missing ones become NaN."""
+    if isinstance(values, pd.DataFrame):
+        for label, column in values.items():
+            if column.dtype.kind != "f":
+                floats(column, f"column {label!r} of {name}")
+    kind = getattr(getattr(values, "dtype", None), "kind", None)
+    if values is None or isinstance(values, str) or kind in ("c", "m", "M", "U", "S"):
+        what = getattr(values, "dtype", type(values).__name__)
+        raise ValueError(f"{name} must hold real numbers, not {what}")
+    try:
+        if isinstance(values, pd.Series | pd.DataFrame):
+            return values.to_numpy(dtype=float, na_value=np.nan)
+        if isinstance(values, np.ma.MaskedArray):
+            return np.ma.filled(values.astype(float), np.nan)
+        return np.asarray(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must hold real numbers: {error}") from None
+
+
+def finite(values: Any, name: str) -> FloatArray:
+    """Real numbers of any shape, none of them missing or infinite."""
+    array = floats(values, name)
+    good = np.isfinite(array)
+    if good.all():
+        return array
+    if array.ndim == 0:
+        raise ValueError(f"{name} must be finite, not {array}")
+    first = np.argwhere(~good)[0]
+    where = "position " + ", ".join(map(str, first))
+    if isinstance(values, pd.Series | pd.DataFrame):
+        where = f"row {values.index[first[0]]}".removesuffix(" 00:00:00")
+    if isinstance(values, pd.DataFrame):
+        where += f", column {values.columns[first[1]]!r}"
+    bad = int(np.count_nonzero(~good))
+    raise ValueError(
+        f"{name} has {bad} missing or infinite value{'s' * (bad > 1)}, "
+        f"the first at {where}"
+    )
+
+
+def not_missing(values: ArrayLike, name: str) -> FloatArray:
+    """Real numbers of any shape, which may be infinite."""
+    array = floats(values, name)
+    if np.isnan(array).any():
+        finite(np.where(np.isinf(array), 0.0, array), name)
+    return array
+
+
+def sample(values: Any, name: str, at_least: int = 1) -> FloatArray:
+    """A one-dimensional array of finite numbers."""
+    array = finite(values, name)
+    if array.ndim != 1:
+        raise ValueError(f"{name} must be one-dimensional, not of shape {array.shape}")
+    if array.size == 0:
+        raise ValueError(f"{name} is empty")
+    if array.size < at_least:
+        raise ValueError(f"{name} needs at least {at_least} values, not {array.size}")
+    return array
+
+
+def number(value: Any, name: str) -> float:
+    """One finite number."""
+    array = finite(value, name)
+    if array.ndim != 0:
+        raise ValueError(f"{name} must be a single number, not of shape {array.shape}")
+    return float(array)
+
+
+def greater_than(
+    values: ArrayLike, bound: float, name: str, *, or_equal: bool = False
+) -> FloatArray:
+    """Finite numbers above a bound."""
+    array = finite(values, name)
+    bad = array < bound if or_equal else array <= bound
+    if bad.any():
+        relation = "at least" if or_equal else "greater than"
+        raise ValueError(f"{name} must be {relation} {bound:g}, not {array[bad][0]:g}")
+    return array
+
+
+def positive(value: Any, name: str) -> float:
+    """One finite number above zero."""
+    return float(greater_than(number(value, name), 0, name))
+
+
+def count(value: Any, name: str, at_least: int = 1) -> int:
+    """A whole number, which may be written as a float such as 1e6."""
+    if isinstance(value, bool) or not isinstance(value, Real) or value % 1 != 0:
+        raise ValueError(f"{name} must be a whole number, not {value!r}")
+    return int(greater_than(float(value), at_least, name, or_equal=True))
+
+
+def levels(values: Any, name: str = "level", *, closed: bool = False) -> FloatArray:
+    """Probabilities, strictly between 0 and 1 unless `closed`."""
+    array = finite(values, name)
+    bad = (array < 0) | (array > 1) if closed else (array <= 0) | (array >= 1)
+    if bad.any():
+        given = array[bad][0]
+        message = f"{name} must lie {'' if closed else 'strictly '}between 0 and 1"
+        message += f", not {given:g}"
+        if 1 < given < 100:
+            message += f"; for {given:g}% write {given / 100:g}"
+        raise ValueError(message)
+    return array
+
+
+def level(value: Any, name: str = "level") -> float:
+    """One probability strictly between 0 and 1."""
+    return float(levels(number(value, name), name))
+
+
+def weights(values: ArrayLike, size: int, name: str) -> FloatArray:
+    """`size` numbers that are not negative and not all zero."""
+    array = greater_than(sample(values, name), 0, name, or_equal=True)
+    if array.size != size:
+        raise ValueError(f"{name} must have {size} entries, not {array.size}")
+    if not array.any():
+        raise ValueError(f"{name} are all zero")
+    return array
+
+
+def probabilities(values: ArrayLike, size: int, name: str) -> FloatArray:
+    """`size` probabilities that add up to one."""
+    array = weights(values, size, name)
+    total = array.sum()
+    if abs(total - 1) > 1e-9:
+        hint = "; they look like percentages" if abs(total - 100) < 1e-6 else ""
+        raise ValueError(f"{name} must add up to 1, not {total:.12g}{hint}")
+    return array / total
+
+
+def aligned(values: Any, labels: pd.Index, name: str) -> Any:
+    """A Series or dict in the order of `labels`; anything else as it is."""
+    if isinstance(values, dict):
+        values = pd.Series(values)
+    if not isinstance(values, pd.Series) or values.index.equals(labels):
+        return values
+    unique = values.index.is_unique and labels.is_unique
+    if not unique or set(values.index) != set(labels):
+        raise ValueError(
+            f"the labels of {name} ({_some(values.index)}) do not match "
+            f"{_some(labels)}; pass an array to match by position"
+        )
+    return values.reindex(labels)
+
+
+def _some(labels: pd.Index) -> str:
+    return ", ".join(map(str, labels[:4])) + ", ..." * (len(labels) > 4)
+
+
+def option(value: str, options: tuple[str, ...], name: str) -> str:
+    """One of a few names."""
+    if not isinstance(value, str) or value not in options:
+        raise ValueError(
+            f"{name} must be {' or '.join(map(repr, options))}, not {value!r}"
+        )
+    return value
+
+
+def look_like_prices(series: FloatArray) -> bool:
+    """Whether a time series is positive throughout and close to its own past."""
+    if series.size < 30 or series.min() <= 0:
+        return False
+    # For independent values the ratio of these two variances is near 2.
+    scaled = series / series.max()
+    return bool(np.diff(scaled).var() < 0.5 * scaled.var())

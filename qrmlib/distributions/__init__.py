@@ -1,0 +1,18 @@
+"""Loss distributions that scipy lacks, and one interface for those that it has."""
+
+from ._base import Distribution
+from ._composite import Mixture, Transformed
+from ._discrete import Discrete
+from ._extreme import GEV, GPD
+from ._scipy import as_distribution, standardised_t
+
+__all__ = [
+    "GEV",
+    "GPD",
+    "Discrete",
+    "Distribution",
+    "Mixture",
+    "Transformed",
+    "as_distribution",
+    "standardised_t",
+]

@@ -1,0 +1,6 @@
+"""Fitted models, and estimates with their uncertainty."""
+
+from ._intervals import bootstrap, var_interval
+from ._results import BootstrapEstimate, Estimate, Fit
+
+__all__ = ["BootstrapEstimate", "Estimate", "Fit", "bootstrap", "var_interval"]

@@ -1,0 +1,6 @@
+"""Explorers: a figure with sliders, live in JupyterLab and pre-drawn on the site."""
+
+from ._explore import explore
+from ._slider import Slider
+
+__all__ = ["Slider", "explore"]

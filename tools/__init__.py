@@ -1,0 +1,1 @@
+"""Commands that install, build and maintain the course."""

@@ -1,0 +1,103 @@
+"""Install the course into .venv if need be, then run one of its commands there.
+
+    site       build the site into _build/html, with warnings as errors
+    test       run the tests; further arguments go to pytest
+    lab        open the course in JupyterLab
+    lint       run ruff and mypy
+    refresh    rerun the named notebooks, or all, and store their text outputs
+    exercises  make exercises/ from solutions/
+    benchmark  time the library beside its peers
+    pin        rewrite tools/requirements.txt from pyproject.toml
+
+This file needs nothing but the standard library.
+"""
+
+import hashlib
+import importlib.util
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+VENV = ROOT / ".venv"
+BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = str(BIN / ("python.exe" if os.name == "nt" else "python"))
+PINS = ROOT / "tools" / "requirements.txt"
+
+# Each step is a module to run and its arguments. The caller's go to the last step.
+COMMANDS = {
+    "site": ["tools.build_site"],
+    "test": ["pytest -n auto --maxprocesses 4 --dist loadscope"],
+    "lab": ["jupyterlab"],
+    "lint": ["ruff check", "ruff format --check", "mypy"],
+    "refresh": ["tools.refresh"],
+    "exercises": ["tools.exercises"],
+    "benchmark": ["tests.benchmarks"],
+    "pin": [
+        "uv pip compile pyproject.toml --all-extras --universal --python-version 3.11"
+        " --no-header --no-annotate --quiet --output-file tools/requirements.txt"
+    ],
+}
+
+
+def succeeds(*command: str) -> bool:
+    return subprocess.run(command, cwd=ROOT, check=False).returncode == 0
+
+
+def create_environment() -> list[str]:
+    """Make .venv, and return a pip command that installs into it."""
+    # Debian and Ubuntu ship a Python without ensurepip. Their own pip refuses to
+    # touch the system, but will fill another environment.
+    own_pip = importlib.util.find_spec("ensurepip") is not None
+    if not own_pip and importlib.util.find_spec("pip") is None:
+        sys.exit(
+            "This Python has neither ensurepip nor pip, so it cannot install anything. "
+            "On Debian or Ubuntu: sudo apt install python3-venv"
+        )
+    venv.create(VENV, with_pip=own_pip, symlinks=os.name != "nt")
+    if own_pip:
+        return [PYTHON, "-m", "pip"]
+    return [sys.executable, "-m", "pip", "--python", PYTHON]
+
+
+def install() -> None:
+    """Bring .venv in line with the pinned versions, unless it already is."""
+    recipe = PINS.read_bytes() + (ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)
+    wanted = hashlib.sha256(recipe).hexdigest()
+    stamp = VENV / "installed"
+    if Path(PYTHON).exists() and stamp.exists() and stamp.read_text() == wanted:
+        return
+    print(f"Installing the course into {VENV}", flush=True)
+    pip = [*create_environment(), "install", "--quiet"]
+    uv = [PYTHON, "-m", "uv", "pip", "install", "--quiet", "--python", PYTHON]
+    packages = ["-r", str(PINS), "-e", "."]
+    # uv is several times as fast, but only pip reads pip's settings for mirrors.
+    with_uv = succeeds(*pip, "-c", str(PINS), "uv") and succeeds(*uv, *packages)
+    if not with_uv and not succeeds(*pip, *packages):
+        sys.exit("The installation failed; the messages above say why.")
+    stamp.write_text(wanted)
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036 - any Python may start this file
+        sys.exit(
+            f"The course needs Python 3.11 or later, not {sys.version.split()[0]}."
+        )
+    if not arguments or arguments[0] not in COMMANDS:
+        print(f"usage: python3 tools/run.py COMMAND\n\n{__doc__}")
+        return 0 if arguments in (["-h"], ["--help"]) else 2
+    install()
+    os.environ["PATH"] = f"{BIN}{os.pathsep}{os.environ.get('PATH', '')}"
+    steps = [step.split() for step in COMMANDS[arguments[0]]]
+    steps[-1] += arguments[1:]
+    if os.name != "nt" and len(steps) == 1:
+        # Hand the process over, so that Ctrl-C reaches JupyterLab alone.
+        os.chdir(ROOT)
+        os.execv(PYTHON, [PYTHON, "-m", *steps[0]])
+    return 0 if all(succeeds(PYTHON, "-m", *step) for step in steps) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
