@@ -72,6 +72,7 @@ def install() -> None:
     print(f"Installing the course into {VENV}", flush=True)
     pip = [*create_environment(), "install", "--quiet"]
     uv = [PYTHON, "-m", "uv", "pip", "install", "--quiet", "--python", PYTHON]
+    uv.append("--compile-bytecode")  # or every kernel may have to compile scipy anew
     packages = ["-r", str(PINS), "-e", "."]
     # uv is several times as fast, but only pip reads pip's settings for mirrors.
     with_uv = succeeds(*pip, "-c", str(PINS), "uv") and succeeds(*uv, *packages)

@@ -24,7 +24,8 @@ def apply(
 ) -> Any:
     """Evaluate `measure`, or its fast path `on_sample` where there are no weights.
 
-    With a `level`, both return one value for each level in a flat array.
+    With a `level`, both return one value for each level in a flat array. `on_sample`
+    takes all the columns of a table at once, and adds a last axis for them.
     """
     shape = () if level is None else level.shape
     if is_distribution(loss):
@@ -48,14 +49,12 @@ def apply(
         mass = mass / mass.max()
         mass /= mass.sum()
 
-    def of_column(x: FloatArray) -> FloatArray:
-        if on_sample and mass is None:
-            return np.reshape(on_sample(x), shape)
-        return np.reshape(measure(Discrete(x, mass)), shape)
-
-    if table.ndim == 1:
-        return plain(of_column(table))
-    values = np.stack([of_column(x) for x in table.T], axis=-1)
+    if on_sample and mass is None:
+        values = on_sample(table)
+    else:
+        columns = table.reshape(len(table), -1).T
+        values = np.stack([measure(Discrete(x, mass)) for x in columns], axis=-1)
+    values = plain(np.reshape(values, shape + table.shape[1:]))
     if not isinstance(loss, pd.DataFrame) or values.ndim > 2:
         return values
     if level is None or level.ndim == 0:

@@ -181,11 +181,10 @@ def scenario_measure(loss: ArrayLike, scenarios: ArrayLike) -> Any:
     if np.ndim(loss) == 0:
         raise ValueError("loss must list the loss in each state of the world")
 
-    def worst(x: FloatArray) -> float:
-        return max(
-            float(x @ check.probabilities(q, x.size, f"row {i} of scenarios"))
-            for i, q in enumerate(views)
-        )
+    def worst(x: FloatArray) -> FloatArray:
+        rows = enumerate(views)
+        q = [check.probabilities(q, len(x), f"row {i} of scenarios") for i, q in rows]
+        return (np.array(q) @ x).max(axis=0)
 
     return apply(Distribution.mean, loss, None, on_sample=worst)
 

@@ -1,4 +1,7 @@
-"""Quantiles and shortfalls of a sample by selection, in time linear in its size."""
+"""Quantiles and shortfalls of a sample by selection, in time linear in its size.
+
+A table holds one sample in each column.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,16 +12,17 @@ from ..distributions._base import rounded_level
 
 def sample_quantile(x: FloatArray, levels: FloatArray, upper: bool) -> FloatArray:
     """Lower or upper quantiles of the empirical distribution."""
-    counts = _count_from_top(x.size, levels, upper)
+    counts = _count_from_top(len(x), levels, upper)
     return _largest(x, counts)[-counts]
 
 
 def sample_shortfall(x: FloatArray, levels: FloatArray) -> FloatArray:
     """Expected shortfalls of the empirical distribution."""
-    counts = _count_from_top(x.size, levels, upper=False)
+    counts = _count_from_top(len(x), levels, upper=False)
     top = _largest(x, counts)
-    excess = [(top[-k:] - top[-k]).sum() for k in counts]
-    return top[-counts] + np.array(excess) / (x.size * (1 - levels))
+    sizes = len(x) * (1 - levels)
+    pairs = zip(counts, sizes, strict=True)
+    return np.array([top[-k] + (top[-k:] - top[-k]).sum(0) / size for k, size in pairs])
 
 
 def _count_from_top(n: int, levels: FloatArray, upper: bool) -> NDArray[np.int64]:
@@ -31,18 +35,18 @@ def _count_from_top(n: int, levels: FloatArray, upper: bool) -> NDArray[np.int64
 def _largest(x: FloatArray, counts: NDArray[np.int64]) -> FloatArray:
     """The largest values, with the k-th largest in place k from the end for each k."""
     most = int(counts.max(initial=1))
-    if x.size > 100_000 and most < x.size // 8:
+    if x.ndim == 1 and x.size > 100_000 and most < x.size // 8:
         # A thinned sample suggests a cut-off that spares copying most of x. Should it
         # keep too few, as it may in periodic data, all of x is used.
         thinned = x[::97]
         kept = 2 * most // 97 + 20
         candidates = x[x >= np.partition(thinned, -kept)[-kept]]
         x = candidates if candidates.size >= most else x
-    top = np.partition(x, -most)[-most:]
+    top = np.partition(x, -most, axis=0)[-most:]
     if counts.size > 8:
-        top.sort()
+        top.sort(axis=0)
     else:
         for k in np.unique(counts)[-2::-1]:
-            top[top.size - most + 1 :].partition(-k)
+            top[len(top) - most + 1 :].partition(-k, axis=0)
             most = int(k)
     return top

@@ -97,6 +97,16 @@ def test_labels_survive():
     assert type(qrm.value_at_risk(table["a"], 0.8)) is float
 
 
+@pytest.mark.parametrize("levels", [[0.9, 0.2, 0.5], np.arange(1, 10) / 10])
+def test_columns_are_measured_separately(levels):
+    table = np.random.default_rng(3).normal(size=(50, 4))
+    ordered, ranks = np.sort(table, axis=0), np.rint(50 * np.array(levels)).astype(int)
+    assert_array_equal(qrm.value_at_risk(table, levels), ordered[ranks - 1])
+    for weights in (None, np.ones(50)):
+        shortfalls = qrm.expected_shortfall(table, levels, weights=weights)
+        assert_allclose(shortfalls, [ordered[k:].mean(axis=0) for k in ranks])
+
+
 def test_weights_are_matched_by_label():
     losses = pd.Series({"mild": 1.0, "severe": 9.0})
     weights = pd.Series({"severe": 1, "mild": 99})

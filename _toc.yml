@@ -1,0 +1,34 @@
+format: jb-book
+root: book/welcome
+parts:
+  - caption: Start here
+    chapters:
+      - file: book/guide
+  - caption: "Part I: Measuring risk"
+    numbered: 2
+    chapters:
+      - file: notebooks/01_risk_and_capital
+      - file: notebooks/02_loss_operators
+      - file: notebooks/03_var_and_es
+      - file: notebooks/04_coherence
+      - file: notebooks/05_estimating_risk
+      - file: notebooks/06_rare_events
+  - caption: Practice
+    chapters:
+      - file: book/exercises
+        sections:
+          - glob: exercises/*
+      - file: book/solutions
+        sections:
+          - glob: solutions/*
+  - caption: Look it up
+    chapters:
+      - file: book/notation
+      - file: book/data
+      - file: book/reference
+        sections:
+          - glob: book/reference/*
+      - file: book/reproduced
+      - file: book/errata
+      - file: book/bibliography
+      - file: book/maintaining

@@ -1,0 +1,29 @@
+"""The tables of published and computed figures."""
+
+from docutils import nodes
+from sphinx.util.docutils import SphinxDirective
+
+from .published import CASES
+
+
+class ReproducedResults(SphinxDirective):
+    """One section for each case in `published`, computed as the site is built."""
+
+    def run(self) -> list[nodes.Node]:
+        lines = []
+        for compute in CASES:
+            case = compute()
+            lines += [f"## {case.title}", "", f"{case.source}. {case.remark}", ""]
+            lines += [
+                "| Quantity | Published | Computed | Agree |",
+                "|---|--:|--:|---|",
+            ]
+            for row in case.rows:
+                published = (row.published or "–").replace("-", "−")
+                computed = f"{row.computed:.{row.decimals + 1}f}".replace("-", "−")
+                verdict = {True: "yes", False: "**no**", None: ""}[row.agrees]
+                lines.append(
+                    f"| {row.quantity} | {published} | {computed} | {verdict} |"
+                )
+            lines.append("")
+        return self.parse_text_to_nodes("\n".join(lines), allow_section_headings=True)

@@ -1,0 +1,98 @@
+"""Every page of the built site, in Chromium."""
+
+import pytest
+
+from tools import notebooks
+
+PHONE = {"viewport": {"width": 375, "height": 740}}
+SOURCES = [
+    *notebooks.find("notebooks", "exercises", "solutions"),
+    *sorted((notebooks.ROOT / "book").rglob("*.md")),
+]
+PAGES = [p.relative_to(notebooks.ROOT).with_suffix(".html").as_posix() for p in SOURCES]
+
+INSPECT = r"""async () => {
+  await window.MathJax?.startup?.promise;
+  const faults = [];
+  for (const math of document.querySelectorAll(".math")) {
+    const bad = math.querySelector("mjx-merror, mjx-mtext[style*='red']");
+    if (bad || !math.querySelector("mjx-container"))
+      faults.push("unrendered maths: " + math.textContent);
+  }
+  const prose = document.body.cloneNode(true);
+  prose.querySelectorAll("pre, code, script, style, .math").forEach((e) => e.remove());
+  const markup = /.{0,30}(\$|\\[a-z(\[]|:::|\]\(|\{[a-z:]+\}).{0,30}/g;
+  faults.push(...(prose.textContent.match(markup) ?? []).map((m) => "markup: " + m));
+  for (const image of document.images) {
+    if (!image.naturalWidth) faults.push("broken image: " + image.src.slice(0, 80));
+    if (!image.alt || image.alt.includes(".png")) faults.push("no alt: " + image.alt);
+  }
+  document.querySelectorAll("details").forEach((e) => (e.open = true));
+  const root = document.documentElement;
+  if (root.scrollWidth > root.clientWidth) faults.push("wider than the screen");
+  return faults;
+}"""
+
+
+def move_every_slider(page):
+    """Step through each slider by keyboard; each step must show a new picture."""
+    explorers = page.locator(".qrm-explorer").all()
+    for explorer in explorers:
+        picture = explorer.locator("img")
+        for label in explorer.locator("label").all():
+            slider = label.get_by_role(
+                "slider", name=label.locator("span").first.inner_text()
+            )
+            seen = []
+            for key in ["Home", *["ArrowRight"] * int(slider.get_attribute("max"))]:
+                slider.press(key)
+                value = label.locator(".qrm-value").inner_text()
+                assert slider.get_attribute("aria-valuetext") == value
+                width = picture.evaluate("i => i.decode().then(() => i.naturalWidth)")
+                assert width > 0
+                seen.append((value, picture.get_attribute("src")))
+            assert all(len(set(each)) == len(seen) for each in zip(*seen, strict=True))
+    return len(explorers)
+
+
+@pytest.mark.parametrize(
+    ("path", "source"), list(zip(PAGES, SOURCES, strict=True)), ids=PAGES
+)
+def test_a_page_works_on_a_phone(open_page, site, path, source):
+    page, faults = open_page(site, **PHONE)
+    page.goto(site + path)
+    faults += page.evaluate(INSPECT)
+    expected = 0
+    if source.suffix == ".ipynb":
+        cells = notebooks.code_cells(notebooks.read(source))
+        expected = sum("explore(" in cell.source for cell in cells)
+    assert move_every_slider(page) == expected
+    assert faults == []
+
+
+def test_the_pages_that_sphinx_adds(open_page, site, site_folder):
+    built = {p.relative_to(site_folder).as_posix() for p in site_folder.rglob("*.html")}
+    page, faults = open_page(site)
+    for path in sorted(built - set(PAGES)):
+        if not path.startswith("_static/"):
+            page.goto(site + path)
+            page.locator(".bd-article").wait_for()
+    assert faults == []
+
+
+def test_without_scripts_an_explorer_is_a_still_picture(open_page, site):
+    page, _ = open_page(site, java_script_enabled=False)
+    page.goto(site + "notebooks/03_var_and_es.html")
+    explorer = page.locator(".qrm-explorer").first
+    assert explorer.locator("img").bounding_box()["height"] > 200
+    assert explorer.locator(".qrm-value").all_inner_texts() == ["4", "0.99"]
+    assert explorer.get_by_role("slider").first.is_disabled()
+
+
+def test_there_is_one_search_box_and_it_finds_a_chapter(open_page, site):
+    page, faults = open_page(site, viewport={"width": 1400, "height": 900})
+    page.goto(site + "book/welcome.html")
+    assert page.locator(".search-button-field:visible").count() == 1
+    page.goto(site + "search.html?q=subadditive")
+    page.locator("ul.search a[href*='notebooks/04_coherence']").first.wait_for()
+    assert faults == []
