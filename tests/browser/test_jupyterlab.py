@@ -68,7 +68,7 @@ def test_a_slider_redraws_its_figure(open_page, lab):
     page.goto(f"{url}lab/tree/{CHAPTER}?token={token}")
     page.get_by_text("| Idle").wait_for()
     page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+    page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
 
     explorer = page.locator(".widget-vbox").first
     before = explorer.locator("img").get_attribute("src")

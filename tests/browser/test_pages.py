@@ -76,7 +76,7 @@ def test_the_pages_that_sphinx_adds(open_page, site, site_folder):
     for path in sorted(built - set(PAGES)):
         if not path.startswith("_static/"):
             page.goto(site + path)
-            page.locator(".bd-article").wait_for()
+            page.locator(".bd-main").wait_for()
     assert faults == []
 
 
