@@ -90,6 +90,8 @@ def integrate_tail(
     integrand: Callable[[FloatArray, FloatArray], FloatArray],
     start: float,
     step: float,
+    *,
+    endless: bool = False,
 ) -> float:
     """Integral of ``integrand(x, weight(x))`` from `start` outwards to infinity.
 
@@ -97,12 +99,20 @@ def integrate_tail(
     `step` gives the direction and the natural scale. Panels double in width, so under
     a power tail their integrals form a geometric series. Its remainder is summed when
     the floats run out, which for a tail index near 1 happens with much still to add.
+
+    `endless` says that the weight is a tail probability that never truly ends. If the
+    integrand then drops from about 1e-16 to zero while it still matters, we warn.
     """
+    lost, smallest = 0.0, 1.0
 
     def f(y: FloatArray) -> FloatArray:
+        nonlocal lost, smallest
         x = start + step * y
         w = weight(x)
         values = np.where(w > 0, integrand(x, w), 0.0)
+        size = np.where(values > 0, np.minimum(w, values), 1.0)
+        smallest = min(smallest, size.min())
+        lost = max(lost, (values * y * abs(step))[size < 1e-15].max(initial=0))
         underflows = (w > 0) & (w < 1e-290) & ((y > 2.0**30) | np.isinf(values))
         return np.where(underflows | np.isnan(w), np.nan, values * abs(step))
 
@@ -113,8 +123,14 @@ def integrate_tail(
         new = integrate_panels(f, edges, rtol, beside=terms.sum())
         usable = np.logical_and.accumulate(np.isfinite(new))
         terms = np.r_[terms, new[usable]]
-        if terms.any() and abs(terms[-1]) <= 1e-17 * abs(terms.sum()):
-            return float(terms.sum())
+        total = float(terms.sum())
+        if terms.any() and abs(terms[-1]) <= 1e-17 * abs(total):
+            if endless and smallest > 1e-17 and lost > 1e-8 * abs(total):
+                doubt(
+                    "probabilities below 1e-16 are lost to rounding here, and the tail "
+                    "beyond them matters: the true value may be far off, or infinite"
+                )
+            return total
         if not usable.all():
             if np.isinf(new[usable.sum()]):
                 return float(new[usable.sum()])

@@ -89,6 +89,8 @@ def test_the_sheet_follows_the_latest_answers(capsys):
     sheet.require("a")
     with pytest.raises(AssertionError, match="c is open"):
         sheet.require("a", "c")
+    with pytest.raises(AssertionError, match="b is wrong"):
+        sheet.require()
 
 
 @pytest.mark.parametrize(

@@ -3,8 +3,10 @@
 import base64
 import io
 import re
+from collections.abc import Iterator
 
 from nbformat import NotebookNode
+from nbformat.v4 import new_markdown_cell
 from PIL import Image
 
 from tools.notebooks import tags
@@ -28,19 +30,26 @@ def for_site(notebook: NotebookNode, folder: str) -> NotebookNode:
             continue
         # JupyterLab does not number figures, so notebooks link to "the figure".
         cell.source = _FIGURE_LINK.sub(r"{numref}`\1`", cell.source)
-        if "exercise" in tags(cell):
-            cell.source = _linked(cell, folder)
+    notebook.cells = list(_with_links(notebook.cells, folder))
     return notebook
 
 
-def _linked(statement: NotebookNode, folder: str) -> str:
-    """An exercise under a label made from its identifier."""
-    if folder == "solutions":
-        return (
-            f"(sol-{statement.id})=\n{statement.source}\n\n```{{rubric}} Solution\n```"
-        )
-    link = f"{{ref}}`Go to the solution <sol-{statement.id}>`"
-    return f"(ex-{statement.id})=\n{statement.source}\n\n{link}"
+def _with_links(cells: list[NotebookNode], folder: str) -> Iterator[NotebookNode]:
+    """Label each exercise, and after its statement and data lead on to the solution."""
+    lead = ""
+    for cell in cells:
+        if lead and "given" not in tags(cell):
+            yield new_markdown_cell(lead)
+            lead = ""
+        if "exercise" in tags(cell):
+            if folder == "solutions":
+                prefix, lead = "sol", "```{rubric} Solution\n```"
+            else:
+                prefix, lead = "ex", f"{{ref}}`Go to the solution <sol-{cell.id}>`"
+            cell.source = f"({prefix}-{cell.id})=\n{cell.source}"
+        yield cell
+    if lead:
+        yield new_markdown_cell(lead)
 
 
 def _shrink(output: NotebookNode) -> None:

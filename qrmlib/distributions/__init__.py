@@ -2,9 +2,9 @@
 
 from ._base import Distribution
 from ._composite import Mixture, Transformed
+from ._convert import as_distribution, standardised_t
 from ._discrete import Discrete
 from ._extreme import GEV, GPD
-from ._scipy import as_distribution, standardised_t
 
 __all__ = [
     "GEV",

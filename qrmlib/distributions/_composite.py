@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
@@ -11,7 +12,8 @@ from .. import _checks as check
 from .._checks import FloatArray
 from .._numerics import Function, first_float
 from ._base import Distribution
-from ._scipy import as_distribution
+from ._convert import as_distribution
+from ._discrete import Discrete
 
 
 class Mixture(Distribution):
@@ -37,6 +39,10 @@ class Mixture(Distribution):
     """
 
     def __init__(self, components: Sequence[Any], probabilities: ArrayLike) -> None:
+        if isinstance(components, pd.Series):
+            probabilities = check.aligned(
+                probabilities, components.index, "probabilities"
+            )
         self.components = tuple(
             as_distribution([part] if np.isscalar(part) else part)
             for part in components
@@ -88,7 +94,9 @@ class Transformed(Distribution):
     base : distribution
         The distribution of X, ours or scipy's.
     function : callable
-        Takes an array of values of X and returns the losses.
+        Takes an array of values of X and returns the losses. It must be monotone
+        wherever X has more than a chance of 1e-12 to be. Further out, it is held
+        constant from where it turns back or fails.
 
     Examples
     --------
@@ -103,34 +111,54 @@ class Transformed(Distribution):
     def __init__(self, base: Any, function: Callable[[FloatArray], ArrayLike]) -> None:
         self.base = as_distribution(base)
         self.function = function
-        self._ends = self.base._support()
-        x = self.base.ppf(special.expit(np.linspace(-20, 20, 201)))
+        if isinstance(self.base, Discrete):
+            x = self.base.values
+        else:
+            x = self.base.ppf(special.expit(np.linspace(-27.6, 27.6, 277)))
         with np.errstate(all="ignore"):
-            y = check.not_missing(function(x), "the function's result")
+            y = check.not_missing(function(x.copy()), "the function's result")
             if y.shape != x.shape:
-                raise ValueError(
-                    "function must return one loss for each value it is given"
-                )
+                raise ValueError("function must return one loss for each value given")
             self._sign = 1 if y[-1] >= y[0] else -1
-            wrong_way = self._sign * np.diff(y) < -1e-12 * np.abs(y[1:])
-        if wrong_way.any():
-            raise ValueError(
-                "function must be monotone, but it both rises and falls. Apply it to a "
-                "sample from the distribution instead"
+            if (self._sign * np.diff(y) < -1e-12 * np.abs(y[1:])).any():
+                raise ValueError(
+                    "function must be monotone, but it both rises and falls. Apply it "
+                    "to a sample from the distribution instead"
+                )
+            width = x[-1] - x[0]
+            self._ends = (
+                self._reach(x[0], y[0], -width),
+                self._reach(x[-1], y[-1], width),
             )
-        self._median = x[100]
 
     def __repr__(self) -> str:
         name = getattr(self.function, "__name__", "function")
         return f"Transformed({self.base}, {name})"
 
+    def _reach(self, x: float, y: float, step: float) -> float:
+        """How far beyond x the function keeps its direction.
+
+        The search for a quantile visits absurd values, and must not be misled there.
+        """
+        end = self.base._support()[int(step > 0)]
+        further = x + step * 2.0 ** np.r_[-4:12, 12:1000:8]
+        for point in [*further[np.sign(step) * (end - further) > 0], end]:
+            try:
+                value = np.asarray(self.function(np.array([point]))).item()
+            except (ValueError, ArithmeticError):
+                break
+            if value != y and not self._sign * np.sign(step) * (value - y) > 0:
+                break
+            x, y = point, value
+        return x
+
     def _apply(self, x: FloatArray) -> FloatArray:
+        x = np.clip(x, *self._ends)
+        if isinstance(self.base, Discrete):  # the function matters only at the atoms
+            x = self.base.values[np.searchsorted(self.base.values, x, "right") - 1]
         with np.errstate(all="ignore"):
-            y = np.asarray(self.function(np.clip(x, *self._ends).ravel()), dtype=float)
-        # The search visits absurdly large x, where a formula may give inf - inf.
-        overflow = np.copysign(np.inf, self._sign * (x - self._median))
-        y = y.reshape(np.shape(x))
-        return np.where(np.isnan(y), overflow, y)
+            y = np.asarray(self.function(np.ravel(x)), dtype=float)
+        return y.reshape(np.shape(x))
 
     def _split(self, y: FloatArray) -> FloatArray:
         """The largest x before the function crosses y."""

@@ -8,11 +8,8 @@ from numpy.typing import ArrayLike
 
 from .. import _checks as check
 from .._checks import FloatArray
-from .._numerics import Function, integrate_panels, integrate_tail
+from .._numerics import Function, integrate_tail
 from ._base import Distribution, plain
-
-# Fractions of a probability, closing in on 0, where a quantile function may be steep.
-_FRACTIONS = np.r_[0, 2.0 ** np.arange(-48, 1, 2)]
 
 
 class Continuous(Distribution):
@@ -47,32 +44,51 @@ class Continuous(Distribution):
             )
 
     def _half(self, h: Function, near: float, far: float, side: int) -> float:
-        """The expectation between two points on one side of the median."""
-        beyond, inverse = (self._sf, self._isf) if side > 0 else (self._cdf, self._ppf)
-        if side * near >= side * far:
-            return 0.0
-        mass = float(beyond(np.array(near)))
-        if mass == 0:
-            return 0.0
-        end = float(np.clip(far, *self._support()))
-        if np.isfinite(end):
-            close, closer = self._logpdf(end + (near - end) * np.array([1e-6, 1e-10]))
-            if closer > close + 1e-3:
-                # The density is infinite where the support ends; the quantile is not.
-                left = float(beyond(np.array(end)))
-                edges = left + (mass - left) * _FRACTIONS
-                return float(integrate_panels(lambda q: h(inverse(q)), edges).sum())
+        """The expectation between two points on one side of the median.
 
-        # Many of scipy's quantiles are slow, and far out they and the tail
-        # probabilities are lost to rounding. Its densities are sound.
+        Many of scipy's quantiles are slow, and far out they are lost to rounding, so
+        the density is tried first. It will not do if it or `h` is infinite at the end
+        of the support, or if it has mass beyond a gap where the integration misses it.
+        """
+        beyond, inverse = (self._sf, self._isf) if side > 0 else (self._cdf, self._ppf)
+        end = float(np.clip(far, *self._support()))
+        if side * near >= side * end:
+            return 0.0
+        outside = float(beyond(np.array(end)))
+        mass = float(beyond(np.array(near))) - outside
+        if mass <= 0:
+            return 0.0
+
         def density(x: FloatArray) -> FloatArray:
             values = np.nan_to_num(np.exp(self._logpdf(x)), nan=0.0, posinf=0.0)
             return np.where(side * x < side * end, values, 0.0)
 
-        step = float(inverse(np.array(mass / 2))) - near
-        if not 0 < side * step < np.inf:
-            step = side * float(np.diff(self._ppf(np.array([0.25, 0.75])))[0])
-        step = side * min(abs(step), abs(end - near))
-        if step == 0:
-            return 0.0
-        return integrate_tail(density, lambda x, f: h(x) * f, near, step)
+        step = side * (float(inverse(np.array(outside + mass / 2))) - near)
+        steep = False
+        if np.isfinite(end):
+            close, closer = self._logpdf(end + (near - end) * np.array([1e-6, 1e-10]))
+            steep = closer > close + 1e-3
+        unbounded = bool(np.isfinite(end) and np.isinf(h(np.array([end]))[0]))
+        if 0 < step < np.inf and not (steep or unbounded):
+            step *= side
+            # exp(X) has no mean under a t, but only overflows long after it has
+            # seemed to die away.
+            probes = near + step * 2.0 ** np.arange(320)
+            overflow = probes[np.isinf(h(probes))][:1]
+            if (density(overflow) > 1e-290).any():
+                return float(h(overflow)[0])
+            found = integrate_tail(density, lambda _, f: f, near, step)
+            if abs(found - mass) <= 1e-7 * mass + 1e-14:
+                # The lift keeps the density in view where h is close to zero.
+                lift = float(h(np.array([near + step]))[0])
+                total = integrate_tail(
+                    density, lambda x, f: (h(x) + lift) * f, near, step
+                )
+                return total - lift * found
+
+        def at_quantile(y: FloatArray, _: FloatArray) -> FloatArray:
+            x = inverse(outside + mass / y)
+            blurred = unbounded & (np.abs(x - end) < 2.0**-24 * abs(end))
+            return np.where(blurred | np.isinf(x), np.nan, h(x) * mass / y**2)
+
+        return integrate_tail(np.ones_like, at_quantile, 1.0, 1.0)

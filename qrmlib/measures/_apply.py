@@ -11,7 +11,7 @@ from .. import _checks as check
 from .._checks import FloatArray
 from ..distributions import Discrete, Distribution, as_distribution
 from ..distributions._base import plain
-from ..distributions._scipy import is_distribution
+from ..distributions._convert import is_distribution
 
 
 def apply(

@@ -40,8 +40,9 @@ def distortion_measure(
 
     Notes
     -----
-    The result is only as accurate as the distribution's `sf`. In particular, gains so
-    large that their probability is below 1e-16 are left out.
+    A formula such as ``1 - (1 - s)**2`` rounds to zero for `s` below 1e-16, as do some
+    of scipy's tail probabilities, and gains that unlikely are always left out. A
+    warning says when the tail is so heavy that this matters.
 
     Examples
     --------
@@ -99,7 +100,7 @@ def spectral_measure(
         raise ValueError(f"spectrum must integrate to 1 over [0, 1], not {total:g}")
 
     def g(s: FloatArray) -> FloatArray:
-        edges, position = np.unique(np.r_[s, _GRID[::50]], return_inverse=True)
+        edges, position = np.unique(np.r_[s, _GRID], return_inverse=True)
         area = np.r_[0, running_total(integrate_panels(lambda r: w(1 - r), edges))]
         return area[position[: s.size]] / area[-1]
 
@@ -146,7 +147,8 @@ def one_sided_moment(
             raise ValueError("the measure does not exist: the mean loss is -inf")
         if mean == np.inf or a == 0 or (unit := law.stop_loss(mean)) == 0:
             return mean
-        # Working in multiples of a typical excess keeps the power from overflowing.
+        # Working in multiples of a very large excess keeps the power from overflowing.
+        unit = max(unit, law.ppf(1 - 1e-9) - mean)
         moment = law._expect(lambda x: ((x - mean) / unit) ** p, mean, np.inf)
         return mean + a * unit * moment ** (1 / p)
 
@@ -171,6 +173,8 @@ def scenario_measure(loss: ArrayLike, scenarios: ArrayLike) -> Any:
     >>> scenario_measure([-10, 0, 40], [[0.5, 0.5, 0.0], [0.0, 0.5, 0.5]])
     20.0
     """
+    if isinstance(scenarios, pd.Series):
+        scenarios = scenarios.to_frame().T
     if isinstance(loss, pd.Series | pd.DataFrame) and isinstance(
         scenarios, pd.DataFrame
     ):
@@ -210,8 +214,9 @@ def _distorted_mean(law: Distribution, g: Function) -> float:
         return float(law.values[0] + np.diff(law.values) @ g(law.sf(law.values[:-1])))
     lowest, low, median, high, highest = law.ppf([1e-12, 0.1, 0.5, 0.9, 1 - 1e-12])
     step = (high - low) or (highest - lowest) or abs(median) or 1.0
-    above = integrate_tail(law._sf, lambda _, s: g(s), median, step)
+    no_floor, no_ceiling = np.isinf(law._support())
+    above = integrate_tail(law._sf, lambda _, s: g(s), median, step, endless=no_ceiling)
     below = integrate_tail(
-        lambda x: 1 - law._sf(x), lambda _, u: 1 - g(1 - u), median, -step
+        law._cdf, lambda _, u: 1 - g(1 - u), median, -step, endless=no_floor
     )
     return float(median + above - below)

@@ -121,7 +121,8 @@ class Normal(VarianceMixture):
     mu : array_like or Series
         Mean vector.
     sigma : array_like or DataFrame
-        Covariance matrix, which must be positive definite.
+        Covariance matrix, which must be positive definite. In one dimension it is the
+        variance, and not the standard deviation.
 
     Attributes
     ----------

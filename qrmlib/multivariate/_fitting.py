@@ -69,9 +69,11 @@ def fit_student_t(x: ArrayLike) -> Fit[StudentT]:
     """
     data, labels = _observations(x)
     dim = data.shape[1]
-    centre, spread = np.median(data, axis=0), data.std(axis=0)
+    # A start that one wild row cannot ruin.
+    centre = np.median(data, axis=0)
+    spread = np.array([np.median(gap[gap > 0]) for gap in np.abs(data - centre).T])
     z = (data - centre) / spread
-    weights, converged = np.ones(len(z)), False
+    weights, converged = 1 / (4 * dim + (z**2).sum(axis=1)), False
     for _ in range(_MAX_ITERATIONS):
         mu = np.average(z, axis=0, weights=weights)
         # Dividing by the total weight, not by n, has the same fixed point and gets

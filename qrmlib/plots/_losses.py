@@ -69,8 +69,8 @@ def distribution_function(
 
 def quantile_function(
     loss: Any,
-    lower: float = 0.001,
-    upper: float = 0.999,
+    from_level: float = 0.001,
+    to_level: float = 0.999,
     *,
     shade_from: float | None = None,
     ax: Axes | None = None,
@@ -78,8 +78,9 @@ def quantile_function(
 ) -> Axes:
     """Graph of value-at-risk against its level, between two levels.
 
-    With `shade_from`, the area beyond that level is shaded: its mean height is the
-    expected shortfall. Further keywords go to ``Axes.plot``.
+    With `shade_from`, the area beyond that level is shaded. If `to_level` is close
+    enough to 1, its mean height is the expected shortfall.
+    Further keywords go to ``Axes.plot``.
 
     Examples
     --------
@@ -88,14 +89,20 @@ def quantile_function(
     """
     law = as_distribution(loss)
     check.greater_than(
-        check.level(upper, "upper"), check.level(lower, "lower"), "upper"
+        check.level(to_level, "to_level"),
+        check.level(from_level, "from_level"),
+        "to_level",
     )
-    u = np.linspace(lower, upper, 1200)
+    u = np.linspace(from_level, to_level, 1200)
     x = law.ppf(u)
     ax = axes(ax)
     (line,) = ax.plot(u, x, **style)
     if shade_from is not None:
         beyond = u >= check.level(shade_from, "shade_from")
+        if beyond.sum() < 2:
+            raise ValueError(
+                f"shade_from must be below to_level, which is {to_level:g}"
+            )
         ax.fill_between(
             u[beyond], x[beyond], color=line.get_color(), alpha=0.2, linewidth=0
         )

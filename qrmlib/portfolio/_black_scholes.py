@@ -1,9 +1,11 @@
 """The Black-Scholes formula and its derivatives."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
@@ -13,7 +15,7 @@ from ..distributions._base import plain
 
 @dataclass(frozen=True)
 class OptionValue:
-    """The price of an option and its Greeks, each a number or an array.
+    """The price of an option and its Greeks, each a number, an array or a Series.
 
     Attributes
     ----------
@@ -71,6 +73,12 @@ def black_scholes(
     (10.4506, 0.6368)
     """
     sign = 1 if check.option(kind, ("call", "put"), "kind") == "call" else -1
+    given = (spot, strike, maturity, rate, volatility)
+    labels = next((x.index for x in given if isinstance(x, pd.Series)), None)
+    if labels is not None:
+        spot, strike, maturity, rate, volatility = (
+            check.aligned(x, labels, "the arguments") for x in given
+        )
     s = check.greater_than(spot, 0, "spot")
     k = check.greater_than(strike, 0, "strike")
     tau = check.greater_than(maturity, 0, "maturity", or_equal=True)
@@ -88,11 +96,12 @@ def black_scholes(
         gamma = np.where(density > 0, density / (s * spread), 0.0)
     delta = sign * ndtr(sign * d1)
     borrowed = sign * k * np.exp(-r * tau) * ndtr(sign * (d1 - spread))
+    shaped = plain if labels is None else partial(pd.Series, index=labels)
     return OptionValue(
-        price=plain(s * delta - borrowed),
-        delta=plain(delta),
-        gamma=plain(gamma),
-        vega=plain(s * density * np.sqrt(tau)),
-        rho=plain(tau * borrowed),
-        theta=plain(-((sigma * s) ** 2) * gamma / 2 - r * borrowed),
+        price=shaped(s * delta - borrowed),
+        delta=shaped(delta),
+        gamma=shaped(gamma),
+        vega=shaped(s * density * np.sqrt(tau)),
+        rho=shaped(tau * borrowed),
+        theta=shaped(-((sigma * s) ** 2) * gamma / 2 - r * borrowed),
     )

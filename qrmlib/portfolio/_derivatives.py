@@ -4,6 +4,7 @@ scipy.differentiate starts from steps so wide that a volatility turns negative.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._checks import FloatArray
 from .._numerics import Function
@@ -26,8 +27,14 @@ def _along(f: Function, z: FloatArray, moves: FloatArray) -> FloatArray:
     return values - values[:, [2]]
 
 
-def gradient(f: Function, z: FloatArray, steps: FloatArray) -> FloatArray:
-    return _along(f, z, np.diag(steps)) @ _FIRST / steps
+def gradient(
+    f: Function, z: FloatArray, steps: FloatArray
+) -> tuple[FloatArray, NDArray[np.bool_]]:
+    """The slopes, and which of them change noticeably when the step is halved."""
+    coarse, fine = _along(f, z, np.diag(steps)), _along(f, z, np.diag(steps / 2))
+    noise = 1e-9 * (1 + abs(f(z[None])[0]))
+    unsure = np.abs((coarse - 2 * fine) @ _FIRST) > 1e-3 * np.ptp(fine, axis=1) + noise
+    return coarse @ _FIRST / steps, unsure
 
 
 def hessian(f: Function, z: FloatArray, steps: FloatArray) -> FloatArray:

@@ -36,7 +36,7 @@ def stocks(prices: Mapping[Any, float] | pd.Series, shares: Any = 1.0) -> Portfo
     check.greater_than(today, 0, "prices")
     held = dict(zip(today.index, _one_each(shares, today.index, "shares"), strict=True))
     portfolio = Portfolio(partial(_stock_value, held), today.map(np.log))
-    portfolio._log_prices = frozenset(today.index)
+    portfolio._kinds = dict.fromkeys(today.index, "log price")
     return portfolio
 
 
@@ -72,7 +72,9 @@ def zero_coupon_bonds(
     payments = list(
         zip(today.index, due, _one_each(face, today.index, "face"), strict=True)
     )
-    return Portfolio(partial(_bond_value, payments), today)
+    portfolio = Portfolio(partial(_bond_value, payments), today)
+    portfolio._kinds = dict.fromkeys(today.index, "yield")
+    return portfolio
 
 
 def european_option(
@@ -121,7 +123,7 @@ def european_option(
     portfolio = Portfolio(
         partial(_option_value, contract, given), pd.Series(levels, list(names))
     )
-    portfolio._log_prices = frozenset([spot_factor])
+    portfolio._kinds = {spot_factor: "log price"}
     return portfolio
 
 

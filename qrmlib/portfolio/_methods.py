@@ -9,15 +9,17 @@ from scipy import stats
 from .. import _checks as check
 from .._checks import FloatArray, Seed
 from ..distributions import Distribution, as_distribution
-from ..distributions._scipy import is_distribution
+from ..distributions._convert import is_distribution
 from ._portfolio import ONE_DAY, Portfolio, years
 from ._scenarios import PRICES_HINT, scenarios
 
 _NUMBERS_AT_ONCE = 2**21
+# Above a year's usual move as a fraction, and below a day's in percent.
+_LARGEST_TYPICAL_CHANGE = {"log price": 0.35, "yield": 0.02}
 
 
 def variance_covariance(
-    portfolio: Portfolio, changes: Any, horizon: float = ONE_DAY
+    portfolio: Portfolio, changes: Any, *, horizon: float = ONE_DAY
 ) -> Distribution:
     r"""Distribution of the linearised loss under normal or t risk-factor changes.
 
@@ -35,7 +37,7 @@ def variance_covariance(
         Past changes, taken as normal with their sample mean and covariance (divisor
         n - 1); or a model from `qrmlib.multivariate`, such as a `StudentT`.
     horizon : float
-        Years over which the changes take place.
+        Years over which the changes take place. It does not scale them.
 
     Examples
     --------
@@ -54,12 +56,17 @@ def variance_covariance(
             if missing := weights.index.difference(changes.labels).tolist():
                 raise ValueError(f"the model lacks the risk factors {missing}")
             weights = weights.reindex(changes.labels, fill_value=0.0)
+        _check_units(portfolio, changes.sample(200, rng=0))
         return changes.linear(weights.to_numpy(), -portfolio.theta * years(horizon))
+    if is_distribution(changes):
+        raise ValueError("changes must be data or a model from qrmlib.multivariate")
     _check_history(portfolio, changes)
     # The mean and variance of these losses are the two expressions above, and this
     # way a singular covariance matrix does no harm.
     losses = check.sample(
-        np.atleast_1d(portfolio.linear_loss(changes, horizon)), "changes", at_least=2
+        np.atleast_1d(portfolio.linear_loss(changes, horizon=horizon)),
+        "changes",
+        at_least=2,
     )
     if np.ptp(losses) == 0:
         return as_distribution(losses)
@@ -67,7 +74,7 @@ def variance_covariance(
 
 
 def historical_simulation(
-    portfolio: Portfolio, changes: Any, horizon: float = ONE_DAY
+    portfolio: Portfolio, changes: Any, *, horizon: float = ONE_DAY
 ) -> Any:
     """What today's portfolio would lose if each past change happened again.
 
@@ -93,15 +100,15 @@ def historical_simulation(
     array([-10.,  20.,   5.])
     """
     _check_history(portfolio, changes)
-    return portfolio.loss(changes, horizon)
+    return portfolio.loss(changes, horizon=horizon)
 
 
 def monte_carlo(
     portfolio: Portfolio,
     model: Any,
     n: int,
-    horizon: float = ONE_DAY,
     *,
+    horizon: float = ONE_DAY,
     rng: Seed = None,
 ) -> FloatArray:
     """Losses of the fully revalued portfolio under simulated risk-factor changes.
@@ -115,7 +122,7 @@ def monte_carlo(
     n : int
         How many losses to simulate. The scenarios are drawn in batches and not kept.
     horizon : float
-        Years over which the changes take place.
+        Years over which the changes take place. It does not scale them.
     rng : int or Generator, optional
         Seed or source of randomness.
 
@@ -131,7 +138,7 @@ def monte_carlo(
         model = as_distribution(model)
     if isinstance(model, pd.Series | pd.DataFrame) or not hasattr(model, "sample"):
         raise ValueError(
-            f"model must be a distribution to draw from, not a {type(model).__name__}; "
+            f"model must be one of ours, not a {type(model).__name__}; "
             "for data use the .model of a fit, such as fit_student_t(changes).model"
         )
     losses = np.empty(check.count(n, "n"))
@@ -139,21 +146,33 @@ def monte_carlo(
     batch = max(_NUMBERS_AT_ONCE // len(portfolio.factors), 1)
     for start in range(0, losses.size, batch):
         part = losses[start : start + batch]
-        part[:] = portfolio.loss(model.sample(part.size, rng=generator), horizon)
+        changes = model.sample(part.size, rng=generator)
+        if np.ndim(changes) == 1:
+            changes = np.reshape(changes, (-1, 1))
+        if start == 0:
+            _check_units(portfolio, changes[:200])
+        part[:] = portfolio.loss(changes, horizon=horizon)
     return losses
 
 
 def _check_history(portfolio: Portfolio, changes: Any) -> None:
-    names, log_prices = portfolio.factors.index, portfolio._log_prices
-    x, _ = scenarios(changes, names, log_prices)
-    for name, column in zip(names, x.T, strict=True):
+    x, _ = scenarios(changes, portfolio._names, portfolio._kinds)
+    for name, column in zip(portfolio._names, x.T, strict=True):
         if check.look_like_prices(column):
             raise ValueError(
                 f"the changes in {name!r} look like prices or levels; {PRICES_HINT}"
             )
-        if name in log_prices and (typical := np.median(np.abs(column))) > 0.25:
+    _check_units(portfolio, x)
+
+
+def _check_units(portfolio: Portfolio, changes: Any) -> None:
+    x, _ = scenarios(changes, portfolio._names, portfolio._kinds)
+    for name, typical in zip(
+        portfolio._names, np.median(np.abs(x), axis=0), strict=True
+    ):
+        kind = portfolio._kinds.get(name, "")
+        if typical > _LARGEST_TYPICAL_CHANGE.get(kind, np.inf):
             check.doubt(
-                f"a typical log return of {name!r} is {typical:.2g}; if the returns "
-                "are "
-                "in percent, divide them by 100"
+                f"a typical change in the {kind} {name!r} is {typical:.2g}; if the "
+                "changes are in percent, divide them by 100"
             )

@@ -83,7 +83,7 @@ class Portfolio:
             if name not in self._steps:
                 raise ValueError(f"steps names {name!r}, which is not a risk factor")
             self._steps[name] = check.positive(step, f"the step for {name!r}")
-        self._log_prices: frozenset[Hashable] = frozenset()
+        self._kinds: dict[Hashable, str] = {}  # of those factors whose units we know
         self.value = float(self._value(0.0, self._z[None])[0])
 
     def __repr__(self) -> str:
@@ -112,7 +112,7 @@ class Portfolio:
         values = [self._value(k * step, self._z[None])[0] for k in range(5)]
         return _derivatives.forward_derivative(np.array(values), step)
 
-    def loss(self, changes: Any, horizon: float = ONE_DAY) -> Any:
+    def loss(self, changes: Any, *, horizon: float = ONE_DAY) -> Any:
         """The loss after revaluing the portfolio in full.
 
         Parameters
@@ -120,28 +120,29 @@ class Portfolio:
         changes : DataFrame, dict, Series or array_like
             Changes in the risk factors: one scenario, or one in each row. Labels are
             matched by name and extra ones are ignored; an array follows the order of
-            `factors`. With a single factor, a Series or an array of scenarios will do.
+            `factors`. With a single factor, an array or a dated Series will do.
         horizon : float
-            Years that pass, by default one trading day (1/250).
+            Years that pass, by default one trading day (1/250). It ages the
+            instruments, and does not scale the changes.
 
         Returns
         -------
         float, Series or ndarray
             The loss in each scenario.
         """
-        x, rows = scenarios(changes, self._names, self._log_prices)
+        x, rows = scenarios(changes, self._names, self._kinds)
         return labelled(self.value - self._value(years(horizon), self._z + x), rows)
 
-    def linear_loss(self, changes: Any, horizon: float = ONE_DAY) -> Any:
+    def linear_loss(self, changes: Any, *, horizon: float = ONE_DAY) -> Any:
         r"""First-order loss, :math:`-(\theta \Delta t + \delta^\top x)`; see `loss`."""
-        x, rows = scenarios(changes, self._names, self._log_prices)
+        x, rows = scenarios(changes, self._names, self._kinds)
         return labelled(-(self.theta * years(horizon) + x @ self._gradient), rows)
 
-    def delta_gamma_loss(self, changes: Any, horizon: float = ONE_DAY) -> Any:
+    def delta_gamma_loss(self, changes: Any, *, horizon: float = ONE_DAY) -> Any:
         r"""The linear loss less :math:`\frac12 x^\top \Gamma x`; see `loss`."""
-        x, rows = scenarios(changes, self._names, self._log_prices)
+        x, rows = scenarios(changes, self._names, self._kinds)
         curvature = ((x @ self._hessian) * x).sum(axis=1) / 2
-        return self.linear_loss(changes, horizon) - labelled(curvature, rows)
+        return self.linear_loss(changes, horizon=horizon) - labelled(curvature, rows)
 
     def __add__(self, other: "Portfolio") -> "Portfolio":
         if not isinstance(other, Portfolio):
@@ -177,7 +178,15 @@ class Portfolio:
     @cached_property
     def _gradient(self) -> FloatArray:
         steps = np.array(list(self._steps.values()))
-        return _derivatives.gradient(partial(self._value, 0.0), self._z, steps)
+        slopes, unsure = _derivatives.gradient(
+            partial(self._value, 0.0), self._z, steps
+        )
+        if unsure.any():
+            check.doubt(
+                f"the value is not smooth in {self._names[unsure].tolist()} on the "
+                "scale of the finite-difference step; give Portfolio smaller steps"
+            )
+        return slopes
 
     @cached_property
     def _hessian(self) -> FloatArray:
@@ -198,11 +207,13 @@ class Portfolio:
 
 def years(horizon: float) -> float:
     """A checked horizon."""
-    return float(
-        check.greater_than(
-            check.number(horizon, "horizon"), 0, "horizon", or_equal=True
+    span = check.number(horizon, "horizon")
+    check.greater_than(span, 0, "horizon", or_equal=True)
+    if span >= 5:
+        check.doubt(
+            f"the horizon is {span:g} years; for so many days write {span:g} / 250"
         )
-    )
+    return span
 
 
 def _weighted_sum(
@@ -224,5 +235,5 @@ def _combination(
         parts += [(units * weight, function) for weight, function in terms]
         steps |= {k: min(h, steps.get(k, np.inf)) for k, h in part._steps.items()}
     total = Portfolio(partial(_weighted_sum, parts), factors, steps=steps)
-    total._log_prices = frozenset().union(*(part._log_prices for _, part in holdings))
+    total._kinds = {k: kind for _, part in holdings for k, kind in part._kinds.items()}
     return total

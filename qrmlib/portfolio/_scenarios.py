@@ -1,6 +1,6 @@
 """Read risk-factor changes in any of the forms that a loss operator accepts."""
 
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import numpy as np
@@ -14,12 +14,13 @@ PRICES_HINT = "pass their changes, such as np.log(prices).diff().dropna()"
 
 
 def scenarios(
-    changes: Any, names: pd.Index, log_prices: Collection[Hashable]
+    changes: Any, names: pd.Index, kinds: Mapping[Hashable, str]
 ) -> tuple[FloatArray, Any]:
     """One row a scenario and one column a factor, and a tag for `labelled`."""
     rows: Any = None
     if isinstance(changes, pd.Series):
-        if len(names) == 1 and names[0] not in changes.index.tolist():
+        named = changes.index.inferred_type == "string" or changes.index.equals(names)
+        if len(names) == 1 and not named:
             changes = changes.to_frame(names[0])
         else:
             changes = changes.to_dict()
@@ -51,7 +52,8 @@ def scenarios(
     if len(x) == 0:
         raise ValueError("changes is empty")
     for name, column in zip(names, x.T, strict=True):
-        if name in log_prices and len(column) > 1 and column.min() > 1:
+        series = isinstance(rows, pd.Index) and len(rows) > 1
+        if series and kinds.get(name) == "log price" and column.min() > 1:
             raise ValueError(f"the changes in {name!r} look like prices; {PRICES_HINT}")
     return x, rows
 

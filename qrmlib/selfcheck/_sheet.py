@@ -60,9 +60,12 @@ class Sheet:
                 print(f"Exercise {number}: {', '.join(left)}")
 
     def require(self, *names: str) -> None:
-        """For automatic marking: raise AssertionError unless these were right."""
+        """For automatic marking: raise AssertionError unless these were right.
+
+        With no names, every answer on the sheet is required.
+        """
         self._known(*names)
-        for name in names:
+        for name in names or self._status:
             if self._status[name] != "right":
                 raise AssertionError(f"{name} is {self._status[name]}")
 

@@ -107,7 +107,7 @@ def es_estimate(
     losses, ratios = _draws(sample)
     z = normal_multiplier(confidence)
     var = value_at_risk(sample, check.level(level))
-    _check_effective_size(ratios * (losses >= var))
+    _check_effective_size(ratios * (losses > var))
     value = expected_shortfall(sample, level)
     error = _std_error(ratios * np.maximum(losses - var, 0) / (1 - level))
     return Estimate(value, value - z * error, value + z * error, confidence, error)

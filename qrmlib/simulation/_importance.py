@@ -40,6 +40,8 @@ class ImportanceSample(Discrete):
     """
 
     def __init__(self, losses: ArrayLike, ratios: ArrayLike) -> None:
+        if isinstance(losses, pd.Series):
+            ratios = check.aligned(ratios, losses.index, "ratios")
         self.losses = check.sample(losses, "losses").copy()
         self.ratios = check.weights(ratios, self.losses.size, "ratios").copy()
         order = np.argsort(-self.losses)
@@ -195,9 +197,16 @@ def _in_standard_units(
 def _worst_points(
     f: Callable[[FloatArray], FloatArray], dim: int, radius: float
 ) -> FloatArray:
-    """Local maxima of f on a sphere: from the worst axis, and from its opposite."""
+    """Local maxima of f on a sphere: from the worst start, and from its opposite."""
     axes = np.r_[np.eye(dim), -np.eye(dim)]
-    values = f(radius * axes)
+    # Far enough out, even a loss that is flat near the mean shows which way it rises.
+    starts = axes
+    if np.ptp(f(radius * axes)) == 0 and radius > 0:
+        for distance in (10.0, 30.0, 100.0):
+            if (slope := np.subtract(*f(distance * axes).reshape(2, dim))).any():
+                starts = np.array([slope / np.linalg.norm(slope)])
+                break
+    values = f(radius * starts)
     unit = np.abs(values - f(np.zeros((1, dim)))).max() or 1.0
 
     def objective(direction: FloatArray) -> tuple[float, FloatArray]:
@@ -209,7 +218,7 @@ def _worst_points(
         found = optimize.minimize(objective, start, jac=True, options={"gtol": 1e-8}).x
         return found / np.linalg.norm(found)
 
-    first = climb(axes[values.argmax()])
+    first = climb(starts[values.argmax()])
     return radius * np.array([first, climb(-first)])
 
 

@@ -96,3 +96,16 @@ def test_there_is_one_search_box_and_it_finds_a_chapter(open_page, site):
     page.goto(site + "search.html?q=subadditive")
     page.locator("ul.search a[href*='notebooks/04_coherence']").first.wait_for()
     assert faults == []
+
+
+def test_the_menu_and_the_search_open_on_a_phone(open_page, site):
+    page, faults = open_page(site, **PHONE)
+    page.goto(site + "book/welcome.html")
+    page.locator(".primary-toggle:visible").click()
+    page.locator(".bd-links:visible").get_by_text(
+        "Coherent risk measures"
+    ).first.click()
+    page.wait_for_url("**/04_coherence.html")
+    page.locator(".search-button__button:visible").first.click()
+    page.locator("input[type=search]:visible").wait_for()
+    assert faults == []

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
@@ -119,3 +120,8 @@ def test_quantiles_land_exactly_on_atoms():
 def test_bad_input_is_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_probabilities_are_matched_by_label():
+    values, chances = pd.Series({"a": 0, "b": 10}), pd.Series({"b": 0.1, "a": 0.9})
+    assert Mixture(values, chances).mean() == Discrete(values, chances).mean() == 1

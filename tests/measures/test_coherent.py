@@ -85,6 +85,7 @@ def test_scenarios_are_matched_to_states_by_name():
     losses = pd.DataFrame({"long": [-1, 3], "short": [1, -3]}, index=["up", "down"])
     views = pd.DataFrame({"down": [0.5, 0.0], "up": [0.5, 1.0]})
     assert scenario_measure(losses, views).to_dict() == {"long": 1, "short": 1}
+    assert scenario_measure(losses["long"], views.iloc[1]) == -1
 
 
 @pytest.mark.parametrize(

@@ -153,3 +153,8 @@ def test_mostly_equal_rows_have_no_t_fit(t_data):
 def test_bad_parameters_are_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_one_wild_row_does_not_move_the_centre(t_data):
+    fit = fit_student_t(np.r_[t_data, [[1e12, 0]]])
+    assert_allclose(fit.model.mu, MU, atol=0.15)

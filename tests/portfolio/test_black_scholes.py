@@ -1,5 +1,6 @@
 import mpmath
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
@@ -47,3 +48,9 @@ def test_bad_input_is_named():
         black_scholes("call", 100, 100, 1, 0.03, -0.2)
     with pytest.warns(qrm.DoubtfulResultWarning, match="volatility is 2000%"):
         black_scholes("call", 100, 100, 1, 0.03, 20)
+
+
+def test_series_are_matched_by_label():
+    spot, strike = pd.Series({"a": 120, "b": 50}), pd.Series({"b": 40, "a": 100})
+    call = black_scholes("call", spot, strike, 0, 0.03, 0.2)
+    assert call.price.to_dict() == {"a": 20, "b": 10}

@@ -35,10 +35,10 @@ def test_variance_covariance_from_data_and_from_a_model():
 def test_variance_covariance_counts_the_passing_of_time():
     bond = zero_coupon_bonds({"y": 0.05}, 2, 100)
     carry = -0.05 * 100 * np.exp(-0.1) / 2
-    assert variance_covariance(bond, Normal(0, 1e-4), 0.5).mean() == pytest.approx(
-        carry
-    )
-    assert variance_covariance(bond, [0, 0], 0.5).mean() == pytest.approx(carry)
+    assert variance_covariance(
+        bond, Normal(0, 1e-4), horizon=0.5
+    ).mean() == pytest.approx(carry)
+    assert variance_covariance(bond, [0, 0], horizon=0.5).mean() == pytest.approx(carry)
 
 
 def test_historical_simulation_replays_each_day():
@@ -80,3 +80,22 @@ def test_the_wrong_kind_of_model_is_named():
         variance_covariance(BOOK, fit_normal(RETURNS))
     with pytest.raises(ValueError, match=r"lacks the risk factors \['SMI'\]"):
         variance_covariance(BOOK, fit_normal(RETURNS[["DAX", "CAC"]]).model)
+
+
+def test_percent_is_recognised_in_models_and_in_yields():
+    model = fit_normal(100 * RETURNS).model
+    changes = qrm.datasets.treasury_curves()["10year"].dropna().diff().dropna()
+    for call in [
+        lambda: variance_covariance(BOOK, model),
+        lambda: monte_carlo(BOOK, model, 500, rng=0),
+        lambda: historical_simulation(
+            zero_coupon_bonds({"y": 0.02}, 10), 100 * changes
+        ),
+    ]:
+        with pytest.warns(qrm.DoubtfulResultWarning, match="divide them by 100"):
+            call()
+
+
+def test_one_dimensional_draws_are_not_read_as_one_scenario():
+    with pytest.raises(ValueError, match="one column for each"):
+        monte_carlo(BOOK, stats.norm(0, 0.01), 2, rng=0)

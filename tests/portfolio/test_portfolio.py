@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+import qrmlib as qrm
 from qrmlib.portfolio import (
     Portfolio,
     black_scholes,
@@ -55,7 +56,8 @@ def test_bond_sensitivities_and_the_passing_of_time():
     assert bond.hessian.loc["y", "y"] == pytest.approx(900 * price, rel=1e-8)
     assert bond.theta == pytest.approx(0.04 * price, rel=1e-7)
     assert bond.loss(0.01, horizon=1) == pytest.approx(price - 100 * np.exp(-29 * 0.05))
-    assert bond.loss(0.01, horizon=31) == pytest.approx(price - 100)
+    with pytest.warns(qrm.DoubtfulResultWarning, match="write 31 / 250"):
+        assert bond.loss(0.01, horizon=31) == pytest.approx(price - 100)
 
 
 @pytest.mark.parametrize("spot", [0.01, 1, 4000])
@@ -92,15 +94,21 @@ def test_a_long_sum_can_be_valued_and_pickled():
 def test_a_finer_step_for_a_factor_on_a_fine_scale():
     book = Portfolio(lambda t, z: np.sqrt(z["p"]), {"p": 1e-6}, steps={"p": 1e-9})
     assert (2 * book).gradient["p"] == pytest.approx(1000)
+    with pytest.warns(qrm.DoubtfulResultWarning, match="smaller steps"):
+        Portfolio(lambda t, z: 1 / z["p"], {"p": 6e-5}).linear_loss(1e-6)
 
 
 @pytest.mark.parametrize(
     ("call", "message"),
     [
         (lambda: BOOK.loss({"a": 0.1}), r"lacks the risk factors \['b'\]"),
+        (lambda: stocks({"a": 1}).loss(pd.Series({"A": 0, "B": 0})), "lacks the risk"),
         (lambda: BOOK.loss([1, 2, 3]), "one column for each"),
         (lambda: BOOK.loss({"a": np.nan, "b": 0}), "column 'a'"),
-        (lambda: BOOK.loss([[101, 20], [99, 21]]), "look like prices"),
+        (
+            lambda: BOOK.loss(pd.DataFrame({"a": [101, 99], "b": 20})),
+            "look like prices",
+        ),
         (lambda: BOOK.loss([0, 0], horizon=-1), "horizon must be at least 0"),
         (lambda: BOOK + stocks({"a": 101}), "disagree on today's 'a'"),
         (lambda: stocks([1, 2]), "dict or a Series"),
@@ -112,7 +120,7 @@ def test_a_finer_step_for_a_factor_on_a_fine_scale():
             "value has 1",
         ),
         (
-            lambda: european_option("put", 1, 1, 1, 0, 0.2).loss(0, 10),
+            lambda: european_option("put", 1, 1, 1, 0, 0.2).loss(0, horizon=2),
             "past the option's",
         ),
     ],

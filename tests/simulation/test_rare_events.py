@@ -126,3 +126,24 @@ def test_too_few_draws_in_the_tail_warn():
 def test_bad_input_is_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_an_atom_at_the_var_is_no_evidence_about_the_tail():
+    with pytest.warns(qrm.DoubtfulResultWarning, match="too few"):
+        es_estimate([0] * 999 + [1000], 0.99)
+
+
+@pytest.mark.parametrize(("dim", "strike"), [(4, 5), (100, 40)])
+def test_the_shift_for_a_loss_that_is_flat_near_the_mean(dim, strike):
+    def stop_loss(x):
+        return np.maximum(x.sum(axis=1) - strike, 0)
+
+    shift = choose_shift(stop_loss, Normal(np.zeros(dim), np.eye(dim)), threshold=1)
+    assert_allclose(shift, (strike + 1) / dim, rtol=1e-5)
+
+
+def test_ratios_are_matched_by_label():
+    sample = ImportanceSample(
+        pd.Series({"a": 1, "b": 9}), pd.Series({"b": 0.1, "a": 1.9})
+    )
+    assert sample.sf(5) == pytest.approx(0.05)

@@ -1,0 +1,80 @@
+"""Decide what kind of loss an object is, and give it our interface."""
+
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from .. import _checks as check
+from ._base import Distribution
+from ._discrete import Discrete
+from ._lattice import Lattice
+from ._scipy import ScipyContinuous, WithoutDensity, describe, has_density
+
+
+def is_distribution(loss: Any) -> bool:
+    """Whether `loss` is a distribution and not a sample."""
+    return callable(getattr(loss, "cdf", None))
+
+
+def as_distribution(loss: Any) -> Distribution:
+    """Give a scipy distribution or a sample the interface of `Distribution`.
+
+    Parameters
+    ----------
+    loss : distribution or array_like
+        A scipy distribution, frozen or of the newer kind; one of ours, which is
+        returned as it is; or a sample, which gives its empirical distribution.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> round(as_distribution(stats.expon(scale=10)).stop_loss(10), 6)
+    3.678794
+    """
+    if isinstance(loss, Distribution):
+        return loss
+    if not is_distribution(loss):
+        return Discrete(check.sample(loss, "loss"))
+    if isinstance(loss, type):
+        raise ValueError(f"{loss.__name__} is a family; call it with its parameters")
+    if isinstance(loss, stats.rv_continuous | stats.rv_discrete):
+        if loss.numargs:
+            raise ValueError(f"{loss.name} is a family; call it with {loss.shapes}")
+        loss = loss()
+    if not hasattr(loss, "support"):
+        raise ValueError(
+            f"loss must be a one-dimensional distribution, not {type(loss).__name__}"
+        )
+    low = loss.support()[0]
+    if np.ndim(low):
+        raise ValueError("loss must be one distribution, but its parameters are arrays")
+    if np.isnan(low):
+        raise ValueError(f"{describe(loss)} has invalid parameters")
+    if isinstance(loss, stats.Mixture):
+        from ._composite import Mixture  # which itself converts its components
+
+        return Mixture(loss.components, loss.weights)
+    family = getattr(loss, "dist", None)
+    if family is not None and hasattr(family, "xk"):
+        return Discrete(family.xk + (low - family.xk.min()), family.pk)
+    ancestors = {kind.__name__ for kind in type(family or loss).__mro__}
+    if ancestors & {"rv_discrete", "DiscreteDistribution"}:
+        return Lattice(loss).tabulated()
+    return ScipyContinuous(loss) if has_density(loss) else WithoutDensity(loss)
+
+
+def standardised_t(nu: float, mean: float = 0.0, std: float = 1.0) -> Distribution:
+    r"""Student's t distribution with a given mean and standard deviation.
+
+    scipy's ``t(nu)`` has variance :math:`\nu/(\nu-2)`, not 1. This one is multiplied
+    by :math:`\sqrt{(\nu-2)/\nu}`, so it needs :math:`\nu > 2`.
+
+    Examples
+    --------
+    >>> round(standardised_t(4).ppf(0.99), 6)
+    2.649492
+    """
+    nu = float(check.greater_than(check.number(nu, "nu"), 2, "nu"))
+    scale = check.positive(std, "std") * np.sqrt((nu - 2) / nu)
+    return as_distribution(stats.t(nu, loc=check.number(mean, "mean"), scale=scale))
