@@ -50,5 +50,6 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_default_options: { members: true, inherited-members: BaseException }
     napoleon_use_ivar: true
+    napoleon_use_param: false
     napoleon_use_rtype: false
     toc_object_entries_show_parents: hide

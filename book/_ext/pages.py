@@ -4,6 +4,7 @@ import base64
 import io
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
@@ -11,6 +12,7 @@ from PIL import Image
 
 from tools.notebooks import tags
 
+_CAPTION = "**Figure.** "
 _FIGURE_LINK = re.compile(r"\[[Tt]he figure\]\(#(fig-[\w-]+)\)")
 _MARKER = re.compile(r"^ *### (BEGIN|END) SOLUTION\n?", re.M)
 _NOTEBOOK_ONLY = {
@@ -22,6 +24,13 @@ _NOTEBOOK_ONLY = {
 def for_site(notebook: NotebookNode, folder: str) -> NotebookNode:
     dropped = _NOTEBOOK_ONLY.get(folder, set())
     notebook.cells = [cell for cell in notebook.cells if not dropped & set(tags(cell))]
+    for figure, caption in list(pairwise(notebook.cells)):
+        # A caption is a cell of its own, so that it shows in JupyterLab too.
+        if caption.source.startswith(_CAPTION):
+            figure.metadata.mystnb.figure.caption = caption.source.removeprefix(
+                _CAPTION
+            )
+            notebook.cells.remove(caption)
     for cell in notebook.cells:
         if cell.cell_type == "code":
             cell.source = _MARKER.sub("", cell.source).rstrip()

@@ -132,7 +132,7 @@ def critical_levels() -> Case:
 
 def shortfall_ratios() -> Case:
     printed = [
-        ("$t_4$", stats.t(4), ["1.5", "1.39", "1.37"]),
+        ("$t_4$", stats.t(4), ["1.50", "1.39", "1.37"]),
         ("Normal", stats.norm(), ["1.25", "1.15", "1.12"]),
     ]
     return Case(

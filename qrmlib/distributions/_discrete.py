@@ -25,8 +25,10 @@ class Discrete(Distribution):
 
     Attributes
     ----------
-    values, probabilities : ndarray
-        The distinct values with positive probability, ascending, and theirs.
+    values : ndarray
+        The distinct values with positive probability, ascending.
+    probabilities : ndarray
+        The probability of each.
 
     Examples
     --------

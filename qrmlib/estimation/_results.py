@@ -29,8 +29,10 @@ class Estimate:
     ----------
     value : float
         The point estimate.
-    lower, upper : float
-        The ends of the interval. An end that the data cannot supply is infinite.
+    lower : float
+        The lower end of the interval, or ``-inf`` if the data cannot supply one.
+    upper : float
+        The upper end, or ``inf``.
     confidence : float
         The probability that such an interval covers the true value.
     std_error : float or None

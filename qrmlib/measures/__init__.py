@@ -1,4 +1,4 @@
-"""Risk measures.
+"""Value-at-risk, expected shortfall and other measures of risk.
 
 Each takes a `loss`, which is a sample or a distribution:
 

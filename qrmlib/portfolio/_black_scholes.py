@@ -19,14 +19,17 @@ class OptionValue:
 
     Attributes
     ----------
-    price
+    price : float
         In the units of the spot price.
-    delta, gamma
-        First and second derivative by the spot price.
-    vega, rho
-        Derivative by the volatility and by the interest rate: per unit, not per
-        percentage point.
-    theta
+    delta : float
+        Derivative by the spot price.
+    gamma : float
+        Second derivative by the spot price.
+    vega : float
+        Derivative by the volatility: per unit, not per percentage point.
+    rho : float
+        Derivative by the interest rate, also per unit.
+    theta : float
         Derivative by calendar time, per year.
     """
 

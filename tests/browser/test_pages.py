@@ -34,24 +34,31 @@ INSPECT = r"""async () => {
 }"""
 
 
+SWEEP = """async (slider) => {
+  const picture = slider.closest(".qrm-explorer").querySelector("img");
+  const values = new Set(), pictures = new Set();
+  for (let step = 0; step <= slider.max; step++) {
+    slider.value = step;
+    slider.dispatchEvent(new Event("input"));
+    await picture.decode();
+    if (slider.ariaValueText === slider.nextElementSibling.innerText)
+      values.add(slider.ariaValueText);
+    pictures.add(picture.src);
+  }
+  return values.size > slider.max && pictures.size > slider.max;
+}"""
+
+
 def move_every_slider(page):
-    """Step through each slider by keyboard; each step must show a new picture."""
+    """Each step must show a new value and a new picture, and the keys must work."""
     explorers = page.locator(".qrm-explorer").all()
     for explorer in explorers:
-        picture = explorer.locator("img")
-        for label in explorer.locator("label").all():
-            slider = label.get_by_role(
-                "slider", name=label.locator("span").first.inner_text()
-            )
-            seen = []
-            for key in ["Home", *["ArrowRight"] * int(slider.get_attribute("max"))]:
-                slider.press(key)
-                value = label.locator(".qrm-value").inner_text()
-                assert slider.get_attribute("aria-valuetext") == value
-                width = picture.evaluate("i => i.decode().then(() => i.naturalWidth)")
-                assert width > 0
-                seen.append((value, picture.get_attribute("src")))
-            assert all(len(set(each)) == len(seen) for each in zip(*seen, strict=True))
+        for label in explorer.locator("label > :first-child").all_inner_texts():
+            slider = explorer.get_by_label(label)
+            assert slider.evaluate(SWEEP), label
+            last = explorer.locator("img").get_attribute("src")
+            slider.press("ArrowLeft")
+            assert explorer.locator("img").get_attribute("src") != last
     return len(explorers)
 
 

@@ -1,10 +1,10 @@
 """The built site as files: links, downloads, weight and the library reference."""
 
 from functools import cache
+from html.parser import HTMLParser
 from urllib.parse import unquote, urlsplit
 
 import pytest
-from bs4 import BeautifulSoup
 
 import qrmlib
 from tools import notebooks
@@ -13,10 +13,19 @@ from tools import notebooks
 @cache
 def parsed(path):
     """The identifiers on a page, the addresses that it names, and its pictures."""
-    soup = BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
-    links = [tag[key] for key in ("href", "src") for tag in soup.select(f"[{key}]")]
-    pictures = [tag["src"] for tag in soup.select("img:not([src^='data:'])")]
-    return {tag["id"] for tag in soup.select("[id]")}, links, pictures
+    ids, links, pictures = set(), [], []
+
+    class Collector(HTMLParser):
+        def handle_starttag(self, tag, attrs):
+            for key, value in attrs:
+                if key == "id":
+                    ids.add(value)
+                elif key in ("href", "src") and not value.startswith("data:"):
+                    links.append(value)
+                    pictures.extend([value] * (tag == "img"))
+
+    Collector().feed(path.read_text(encoding="utf-8"))
+    return ids, links, pictures
 
 
 @pytest.fixture

@@ -4,6 +4,7 @@ import itertools
 import json
 import re
 
+import matplotlib.pyplot as plt
 import pytest
 from nbformat import v4
 
@@ -81,12 +82,13 @@ def test_nbgrader_can_tell_answers_from_tests(path):
 
 
 @every_chapter
-def test_an_untouched_notebook_runs_and_lists_what_is_open(path):
-    student = committed(path)
-    notebooks.execute(student, notebooks.ROOT / "exercises")
-    *printed, summary = [
-        o.text for c in notebooks.code_cells(student) for o in c.outputs
-    ]
+def test_an_untouched_notebook_runs_and_lists_what_is_open(path, capsys):
+    namespace, outputs = {}, []
+    with plt.rc_context():
+        for cell in notebooks.code_cells(committed(path)):
+            exec(cell.source, namespace)  # far quicker than a kernel for each
+            outputs.append(capsys.readouterr().out)
+    *printed, summary = outputs
     answers = re.findall(r"○ (\w+) is still open", "".join(printed))
     assert len(answers) == len("".join(printed).splitlines()) > 0
     assert summary.startswith(f"0 of {len(answers)} answers right")

@@ -1,6 +1,7 @@
 """What every committed chapter and solution must be like."""
 
 import re
+from itertools import pairwise
 
 import pytest
 import yaml
@@ -50,11 +51,12 @@ def test_nbval_has_text_to_compare_in_every_cell(path):
 def test_every_figure_has_a_caption_and_is_discussed(path):
     cells = notebooks.read(path).cells
     prose = "".join(cell.source for cell in cells if cell.cell_type == "markdown")
-    for cell in cells:
+    for cell, following in pairwise(cells):
+        if "explore(" in cell.source or "mystnb" in cell.metadata:
+            assert following.source.startswith("**Figure.** "), cell.id
         shown = [o.data["text/plain"] for o in cell.get("outputs", []) if "data" in o]
         if any(text.startswith("<Figure") for text in shown):
             assert len(shown) == len(cell.outputs) == 1, cell.id
-            assert cell.metadata.mystnb.figure.caption
             assert cell.metadata.mystnb.image.alt
             assert f"figure](#{cell.metadata.mystnb.figure.name})" in prose
 
