@@ -20,6 +20,7 @@ _MODULES = (
     "estimation",
     "portfolio",
     "simulation",
+    "extremes",
     "multivariate",
     "datasets",
     "plots",

@@ -1,5 +1,6 @@
 """Input checks. Each returns its argument in a standard form or says what is wrong."""
 
+import math
 import sys
 import warnings
 from numbers import Real
@@ -86,8 +87,18 @@ def sample(values: Any, name: str, at_least: int = 1) -> FloatArray:
     return array
 
 
+def in_time_order(values: Any, name: str) -> FloatArray:
+    """A sample whose dates, if it has any, ascend."""
+    array, dates = sample(values, name), getattr(values, "index", None)
+    if isinstance(dates, pd.DatetimeIndex) and not dates.is_monotonic_increasing:
+        raise ValueError(f"the dates of {name} are not in order; use .sort_index()")
+    return array
+
+
 def number(value: Any, name: str) -> float:
     """One finite number."""
+    if isinstance(value, float) and math.isfinite(value):
+        return float(value)
     array = finite(value, name)
     if array.ndim != 0:
         raise ValueError(f"{name} must be a single number, not of shape {array.shape}")
@@ -108,7 +119,8 @@ def greater_than(
 
 def positive(value: Any, name: str) -> float:
     """One finite number above zero."""
-    return float(greater_than(number(value, name), 0, name))
+    x = number(value, name)
+    return x if x > 0 else float(greater_than(x, 0, name))
 
 
 def count(value: Any, name: str, at_least: int = 1) -> int:

@@ -4,6 +4,7 @@ import platform
 import timeit
 
 import numpy as np
+from scipy import stats
 
 import qrmlib as qrm
 
@@ -12,13 +13,9 @@ def seconds(job):
     return min(timeit.repeat(job, number=1, repeat=7))
 
 
-def main():
+def selection():
     losses = np.random.default_rng(0).standard_t(4, 10**7)
     sorting = seconds(lambda: np.sort(losses))
-    print(
-        f"{platform.machine()}, Python {platform.python_version()}, numpy "
-        f"{np.__version__}"
-    )
     print(f"np.sort of 10^7 losses: {1000 * sorting:.0f} ms")
     for measure in (qrm.value_at_risk, qrm.expected_shortfall):
         for level in (0.99, 0.5):
@@ -27,6 +24,43 @@ def main():
                 f"{measure.__name__} at {level}: {1000 * time:.0f} ms, "
                 f"{sorting / time:.1f} times as fast"
             )
+
+
+def compare_fits(name, ours, family, truth, fixed):
+    """Ten samples of each size; the likelihood gain is the least over them."""
+    for n in (30, 100, 1000):
+        samples = [truth.sample(n, rng=seed) for seed in range(10)]
+        gain = min(
+            ours(x).loglik + family.nnlf(family.fit(x, **fixed), x) for x in samples
+        )
+        mine = seconds(lambda xs=samples: [ours(x) for x in xs]) / 10
+        theirs = seconds(lambda xs=samples: [family.fit(x, **fixed) for x in xs]) / 10
+        print(
+            f"{name}, n = {n}: {1000 * mine:.2f} ms, {theirs / mine:.0f} times as fast "
+            f"as scipy, log-likelihood gain {gain:+.0e}"
+        )
+
+
+def extremes():
+    gpd, gev = qrm.distributions.GPD(0.3, 1), qrm.distributions.GEV(0.3, 0, 1)
+    compare_fits("GPD", qrm.extremes.fit_gpd, stats.genpareto, gpd, {"floc": 0})
+    compare_fits("GEV", qrm.extremes.fit_gev, stats.genextreme, gev, {})
+    for curve in (qrm.extremes.shape_estimates, qrm.extremes.mean_excess):
+        for n in (10**5, 10**6):
+            losses = gpd.sample(n, rng=0)
+            print(
+                f"{curve.__name__}, n = {n:,}: "
+                f"{1000 * seconds(lambda f=curve, x=losses: f(x)):.0f} ms"
+            )
+
+
+def main():
+    print(
+        f"{platform.machine()}, Python {platform.python_version()}, numpy "
+        f"{np.__version__}"
+    )
+    selection()
+    extremes()
 
 
 if __name__ == "__main__":

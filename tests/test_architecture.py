@@ -13,8 +13,8 @@ import qrmlib
 
 PACKAGE = Path(qrmlib.__file__).parent
 FLOORS = [
-    {"_checks", "_numerics", "distributions", "measures", "estimation"},
-    {"portfolio", "simulation", "multivariate"},
+    {"_checks", "_numerics", "_derivatives", "distributions", "measures", "estimation"},
+    {"portfolio", "simulation", "extremes", "multivariate"},
     {"datasets", "plots", "widgets", "selfcheck"},
 ]
 FLOOR = {name: height for height, names in enumerate(FLOORS) for name in names}

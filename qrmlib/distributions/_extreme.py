@@ -134,6 +134,9 @@ class GEV(Continuous):
         return -np.expm1(-np.exp(-self._gumbel(x)))
 
     def _logpdf(self, x: FloatArray) -> FloatArray:
+        if self.xi == -1:  # the only shape with a finite, positive density at the end
+            z = (x - self.mu) / self.sigma - 1
+            return np.where(z <= 1e-9, np.minimum(z, 0) - np.log(self.sigma), -np.inf)
         y = self._gumbel(x)
         log_density = -np.log(self.sigma) - (1 + self.xi) * y - np.exp(-y)
         return np.where(np.isfinite(y), log_density, -np.inf)

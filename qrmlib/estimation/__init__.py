@@ -1,6 +1,13 @@
 """Fitted models, and estimates with their uncertainty."""
 
 from ._intervals import bootstrap, var_interval
-from ._results import BootstrapEstimate, Estimate, Fit
+from ._results import BootstrapEstimate, Estimate, Fit, ProfileEstimate
 
-__all__ = ["BootstrapEstimate", "Estimate", "Fit", "bootstrap", "var_interval"]
+__all__ = [
+    "BootstrapEstimate",
+    "Estimate",
+    "Fit",
+    "ProfileEstimate",
+    "bootstrap",
+    "var_interval",
+]

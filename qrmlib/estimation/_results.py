@@ -8,10 +8,12 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy import special
 
 from .. import _checks as check
 from .._checks import FloatArray
+from ..distributions._base import plain
 
 Model = TypeVar("Model")
 
@@ -71,6 +73,19 @@ class BootstrapEstimate(Estimate):
     replicates: FloatArray = field(kw_only=True, compare=False)
 
 
+@dataclass(frozen=True, repr=False)
+class ProfileEstimate(Estimate):
+    """An `Estimate` whose interval comes from a profile likelihood."""
+
+    _deviance: Callable[[float], float] = field(kw_only=True, compare=False)
+
+    def deviance(self, values: ArrayLike) -> Any:
+        """Twice the log-likelihood lost by holding the quantity at each value."""
+        at = check.finite(values, "values")
+        lost = np.array([self._deviance(float(x)) for x in at.flat]).reshape(at.shape)
+        return plain(np.where(lost > 1e99, np.inf, lost.clip(0)))
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Fit(Generic[Model]):
     """A model fitted to data. Every estimator in the library returns one.
@@ -105,6 +120,7 @@ class Fit(Generic[Model]):
     n_obs: int
     converged: bool
     _covariance: Callable[[], FloatArray] = field(kw_only=True)
+    _title: str = field(kw_only=True, default="")
 
     @cached_property
     def cov(self) -> pd.DataFrame:
@@ -136,7 +152,10 @@ class Fit(Generic[Model]):
 
     def _summary(self) -> tuple[list[str], pd.DataFrame]:
         lines = [
-            f"{type(self.model).__name__} fitted to {self.n_obs:,} observations"
+            (
+                self._title
+                or f"{type(self.model).__name__} fitted to {self.n_obs:,} observations"
+            )
             + ("" if self.converged else " (NOT CONVERGED)"),
             f"log-likelihood {self.loglik:.2f}, AIC {self.aic:.2f}, BIC {self.bic:.2f}",
         ]

@@ -3,16 +3,34 @@
 Each plot function draws on `ax`, or on a new figure without one, and returns the axes.
 """
 
+from ._extremes import (
+    fitted_tail,
+    hill,
+    mean_excess,
+    profile,
+    qq,
+    residuals,
+    return_levels,
+    threshold_stability,
+)
 from ._losses import distribution_function, histogram, quantile_function, tail
 from ._marks import intervals, mark
 from ._style import use_style
 
 __all__ = [
     "distribution_function",
+    "fitted_tail",
+    "hill",
     "histogram",
     "intervals",
     "mark",
+    "mean_excess",
+    "profile",
+    "qq",
     "quantile_function",
+    "residuals",
+    "return_levels",
     "tail",
+    "threshold_stability",
     "use_style",
 ]

@@ -10,8 +10,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .. import _checks as check
+from .. import _derivatives
 from .._checks import FloatArray
-from . import _derivatives
 from ._scenarios import labelled, scenarios
 
 Factors: TypeAlias = Mapping[Hashable, FloatArray]

@@ -1,4 +1,4 @@
-"""Finite differences of a value function, each accurate to fourth order.
+"""Finite differences of a function, each accurate to fourth order.
 
 scipy.differentiate starts from steps so wide that a volatility turns negative.
 """
@@ -6,8 +6,8 @@ scipy.differentiate starts from steps so wide that a volatility turns negative.
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import FloatArray
-from .._numerics import Function
+from ._checks import FloatArray
+from ._numerics import Function
 
 _OFFSETS = np.array([-2, -1, 0, 1, 2])
 _FIRST = np.array([1, -8, 0, 8, -1]) / 12
