@@ -13,6 +13,12 @@ parts:
       - file: notebooks/04_coherence
       - file: notebooks/05_estimating_risk
       - file: notebooks/06_rare_events
+  - caption: "Part II: Extreme values"
+    numbered: 2
+    chapters:
+      - file: notebooks/07_heavy_tails
+      - file: notebooks/08_block_maxima
+      - file: notebooks/09_threshold_exceedances
   - caption: Practice
     chapters:
       - file: book/exercises
