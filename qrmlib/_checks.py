@@ -32,6 +32,8 @@ def floats(values: Any, name: str) -> FloatArray:
         for label, column in values.items():
             if column.dtype.kind != "f":
                 floats(column, f"column {label!r} of {name}")
+    if hasattr(type(values), "std_errors"):
+        raise ValueError(f"{name} is a fit; for its distribution, pass its .model")
     kind = getattr(getattr(values, "dtype", None), "kind", None)
     if values is None or isinstance(values, str) or kind in ("c", "m", "M", "U", "S"):
         what = getattr(values, "dtype", type(values).__name__)

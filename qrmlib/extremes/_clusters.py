@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks as check
 from .._checks import FloatArray
-from ._fit import like
+from ._fit import like, snap
 
 
 def decluster(losses: ArrayLike, threshold: float, run_length: int) -> Any:
@@ -59,11 +59,11 @@ def _exceedances(
     losses: ArrayLike, threshold: float, fewest: int
 ) -> tuple[FloatArray, NDArray[np.intp]]:
     x = check.in_time_order(losses, "losses")
-    times = np.flatnonzero(x > check.number(threshold, "threshold"))
+    threshold = check.number(threshold, "threshold")
+    times = np.flatnonzero(snap(x, threshold) > threshold)
     if times.size < fewest:
         raise ValueError(
             f"{times.size} losses are above the threshold of {threshold:g}, too few "
-            "for "
-            f"clusters; the largest is {x.max():g}"
+            f"for clusters; the largest is {x.max():g}"
         )
     return x, times

@@ -74,11 +74,9 @@ def gev_at_shape(z: FloatArray, xi: float, scale: float) -> float:
     return _best(loglik, 0.0, -30, 30)
 
 
-def gev_at_quantile(
-    z: FloatArray, probability: float, quantile: float, v: float
-) -> float:
-    """For z scaled to [0, 1], with the cdf at `quantile` equal to `probability`."""
-    n, height = z.size, -math.log(probability)
+def gev_at_quantile(z: FloatArray, tail: float, quantile: float, v: float) -> float:
+    """For z scaled to [0, 1], with the chance `tail` of exceeding `quantile`."""
+    n, height = z.size, -math.log1p(-tail)
 
     def loglik(v: float) -> float:
         tau = math.expm1(v)

@@ -28,7 +28,9 @@ def mean_excess(losses: ArrayLike, confidence: float = 0.95) -> pd.DataFrame:
     top = descending(losses)
     unit = top[0] - top[-1]
     k, first, second = _excess_moments((top - top[-1]) / unit)
-    keep = np.flatnonzero((top[:-1] > top[1:]) & (k > 1))[::-1]
+    # Losses that differ only by a rounding error count as tied.
+    noise = 1e-9 * np.minimum(unit * first, np.abs(top[1:]))
+    keep = np.flatnonzero((top[:-1] - top[1:] > noise) & (k > 1))[::-1]
     if keep.size == 0:
         raise ValueError("no loss has two or more others above it")
     k, first, second = k[keep], first[keep], second[keep]

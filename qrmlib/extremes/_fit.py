@@ -54,6 +54,22 @@ def like(original: Any, values: FloatArray, rows: Any) -> Any:
     return values
 
 
+def snap(x: FloatArray, threshold: float) -> FloatArray:
+    """The values, with those above the threshold by mere rounding moved onto it.
+
+    Differences of quoted prices give such values, and the likelihood of a GPD would
+    put a spike on their tiny excesses.
+    """
+    excesses = x[x > threshold] - threshold
+    if excesses.size == 0:
+        return x
+    rank = 9 * excesses.size // 10
+    noise = 1e-9 * np.partition(excesses, rank)[rank]
+    if excesses.min() > noise:
+        return x
+    return np.where((x > threshold) & (x - threshold <= noise), threshold, x)
+
+
 def fit_family(
     family: Any,
     maximise: Callable[[FloatArray], tuple[Any, bool]],

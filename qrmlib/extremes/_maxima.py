@@ -42,7 +42,8 @@ def block_maxima(losses: ArrayLike, block: int | str) -> Any:
         dates = getattr(losses, "index", None)
         if not isinstance(dates, pd.DatetimeIndex):
             raise ValueError(
-                f"blocks of a {block} need a Series with dates as its index"
+                f"blocks of a {block} need a Series with dates as its index, which "
+                "must be a DatetimeIndex"
             )
         period = np.asarray((12 * dates.year + dates.month - 1) // months)
         rows = pd.Series(x).groupby(period).idxmax().to_numpy()
@@ -95,7 +96,8 @@ def return_level(maxima: GEV, period: ArrayLike) -> Any:
     >>> round(return_level(GEV(xi=0.0, mu=0.0, sigma=1.0), 100), 3)
     4.6
     """
-    return plain(_gev(maxima)._isf(1 / check.greater_than(period, 1, "period")))
+    levels = _gev(maxima)._isf(1 / check.greater_than(period, 1, "period"))
+    return like(period, plain(levels), slice(None))
 
 
 def return_period(maxima: GEV, loss: ArrayLike) -> Any:
@@ -107,7 +109,8 @@ def return_period(maxima: GEV, loss: ArrayLike) -> Any:
     100
     """
     with np.errstate(divide="ignore"):
-        return plain(np.reciprocal(_gev(maxima).sf(check.finite(loss, "loss"))))
+        periods = np.reciprocal(_gev(maxima).sf(check.finite(loss, "loss")))
+    return like(loss, plain(periods), slice(None))
 
 
 def _gev(maxima: GEV) -> GEV:

@@ -32,7 +32,10 @@ def jackknife(family: Any, x: FloatArray) -> FloatArray:
         dropped = np.cumsum(ordered * special.comb(ranks - 1, r))
         total = np.r_[0, kept[:-1]] + dropped[-1] - dropped
         b.append(total / ((n - 1) * special.comb(n - 2, r)))
-    return (n - 1) * np.cov(_solve(family, np.array(b)), ddof=0)
+    estimates = _solve(family, np.array(b))
+    if not np.isfinite(estimates).all():
+        return np.diag(np.full(len(estimates), np.inf))
+    return (n - 1) * np.cov(estimates, ddof=0)
 
 
 def _solve(family: Any, b: FloatArray) -> FloatArray:

@@ -11,7 +11,7 @@ from .. import _checks as check
 from .._checks import FloatArray
 from ..distributions import GPD
 from ..estimation import Fit
-from ._fit import FEWEST, ExtremeFit, fit_family, like
+from ._fit import FEWEST, ExtremeFit, fit_family, like, snap
 from ._likelihood import maximise_gpd
 from ._spliced import Spliced, Tail
 
@@ -66,7 +66,8 @@ def fit_pot(
     losses : array_like
         All the losses, and not only the large ones.
     threshold : float, optional
-        The loss above which the GPD applies.
+        The loss above which the GPD applies. A loss that is above it only by a
+        rounding error counts as equal to it.
     n_excesses : int, optional
         In place of `threshold`: put it at the next loss below so many. Losses that
         tie with it stay in the body, which leaves fewer excesses.
@@ -88,6 +89,7 @@ def fit_pot(
     """
     x = check.sample(losses, "losses")
     u = _threshold(x, threshold, n_excesses)
+    x = snap(x, u)
     above = x > u
     count = np.count_nonzero(above)
     if count < FEWEST:
@@ -145,6 +147,9 @@ def fit_two_tails(
     high = _threshold(x, upper, n_excesses)
     if low > high:
         raise ValueError(f"the tails overlap: the thresholds are {low:g} and {high:g}")
+    if x.min() == x.max():
+        raise ValueError("losses are constant, so they say nothing about a tail")
+    x = -snap(-snap(x, high), -low)
     left = fit_family(GPD, maximise_gpd, low - x[x < low], method, "lower excesses")
     right = fit_family(GPD, maximise_gpd, x[x > high] - high, method, "upper excesses")
     model = Spliced(

@@ -79,16 +79,21 @@ def profile_return_level(
     True
     """
     x, law = np.asarray(_by_likelihood(fit).data), fit.model
+    if not isinstance(law, GEV):
+        raise ValueError("fit must come from fit_gev; for excesses use profile_var")
     value = return_level(law, check.number(period, "period"))
     low, width = x.min(), np.ptp(x)
     z, best = (x - low) / width, fit.loglik + x.size * math.log(width)
     v = math.log1p(
         max(law.xi * width / (law.sigma + law.xi * (low - law.mu)), -1 + 1e-12)
     )
+    # Near xi = -1 the likelihood has a second peak, on the bound.
+    starts = [v, -3.0, 0.0] if law.xi < -0.5 else [v]
 
     def deviance(level: float) -> float:
         quantile = (level - low) / width
-        return 2 * (best - _constrained.gev_at_quantile(z, 1 - 1 / period, quantile, v))
+        at_level = partial(_constrained.gev_at_quantile, z, 1 / period, quantile)
+        return 2 * (best - max(map(at_level, starts)))
 
     def level_at(t: float) -> float:
         return value + (law.sigma + max(value - law.mu, 0)) * math.sinh(t)
@@ -145,7 +150,8 @@ def threshold_stability(
     -------
     DataFrame
         For each of `n_excesses`: the `threshold`, the `estimate`, and the `lower` and
-        `upper` ends of its profile-likelihood interval.
+        `upper` ends of its profile-likelihood interval. Rows are labelled by the
+        number of excesses used, which ties can lower.
 
     Examples
     --------
@@ -155,14 +161,15 @@ def threshold_stability(
     {109: 27.0}
     """
     x, rows = check.sample(losses, "losses"), {}
-    for k in check.sample(np.array(list(n_excesses)), "n_excesses"):
+    counts = list(n_excesses) if isinstance(n_excesses, Iterable) else [n_excesses]
+    for k in check.sample(counts, "n_excesses"):
         fit = fit_pot(x, n_excesses=k)
         e = (
             profile_shape(fit, confidence)
             if level is None
             else profile_var(fit, level, confidence)
         )
-        rows[int(k)] = [fit.model.upper.threshold, e.value, e.lower, e.upper]
+        rows[fit.n_obs] = [fit.model.upper.threshold, e.value, e.lower, e.upper]
     names = ["threshold", "estimate", "lower", "upper"]
     return pd.DataFrame.from_dict(rows, "index", columns=names).rename_axis(
         "n_excesses"

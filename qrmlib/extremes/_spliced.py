@@ -31,6 +31,12 @@ class Tail:
     probability: float
     excess: GPD
 
+    def __post_init__(self) -> None:
+        check.number(self.threshold, "threshold")
+        check.number(self.probability, "probability")
+        if not isinstance(self.excess, GPD):
+            raise ValueError(f"excess must be a GPD, not {type(self.excess).__name__}")
+
 
 class Spliced(Distribution):
     r"""An empirical body with a generalised Pareto tail at one end or both.

@@ -191,7 +191,11 @@ def residuals(fit: extremes.ExtremeFit, *, ax: Axes | None = None) -> Axes:
     >>> residuals(extremes.fit_gev(GEV(0.1, 0, 1).sample(40, rng=1))).get_ylabel()
     'Residual'
     """
+    if not isinstance(fit, extremes.ExtremeFit):
+        raise ValueError("fit must come from fit_gev, fit_gpd or fit_pot")
     values = pd.Series(fit.residuals)
+    if isinstance(values.index, pd.PeriodIndex):
+        values = values.to_timestamp()
     ax = axes(ax)
     ax.plot(values.index, values.to_numpy(), **_POINTS)
     ax.axhline(1, color="0.4", linewidth=1)

@@ -138,7 +138,25 @@ def test_bad_input_is_named():
             lambda: profile_var(fit_pot(x, n_excesses=50), 0.9),
             "begins at the level 0.9",
         ),
-        (lambda: profile_return_level(fit_gpd(x), 10), "must be a GEV"),
+        (lambda: profile_return_level(fit_gpd(x), 10), "must come from fit_gev"),
     ]:
         with pytest.raises(ValueError, match=message):
             call()
+
+
+def test_a_fit_on_the_bound_still_finds_the_wide_interval():
+    x = GEV(-0.3, 0, 1).sample(10, rng=0)
+    with pytest.warns(qrm.DoubtfulResultWarning, match="bound"):
+        fit = fit_gev(x)
+    upper = profile_return_level(fit, 100).upper
+
+    def loglik(shape, mu):
+        sigma = (upper - mu) / stats.genextreme.isf(0.01, -shape)
+        return stats.genextreme.logpdf(x, -shape, mu, sigma).sum()
+
+    assert drop(fit, loglik, [-0.1, 0.1]) == pytest.approx(CRITICAL, abs=1e-3)
+
+
+def test_a_period_too_long_for_one_minus_its_inverse():
+    level = profile_return_level(fit_gev(GEV(0.2, 0, 1).sample(50, rng=1)), 1e17)
+    assert level.lower < level.value < level.upper
