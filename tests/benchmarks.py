@@ -33,8 +33,13 @@ def compare_fits(name, ours, family, truth, fixed):
         gain = min(
             ours(x).loglik + family.nnlf(family.fit(x, **fixed), x) for x in samples
         )
-        mine = seconds(lambda xs=samples: [ours(x) for x in xs]) / 10
-        theirs = seconds(lambda xs=samples: [family.fit(x, **fixed) for x in xs]) / 10
+        jobs = [
+            lambda xs=samples: [ours(x) for x in xs],
+            lambda xs=samples: [family.fit(x, **fixed) for x in xs],
+        ]
+        # Taking turns exposes both to the same changes in the machine's speed.
+        rounds = [[timeit.timeit(job, number=1) for job in jobs] for _ in range(7)]
+        mine, theirs = np.min(rounds, axis=0) / 10
         print(
             f"{name}, n = {n}: {1000 * mine:.2f} ms, {theirs / mine:.0f} times as fast "
             f"as scipy, log-likelihood gain {gain:+.0e}"
