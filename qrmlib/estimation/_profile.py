@@ -8,6 +8,11 @@ from scipy import optimize, special
 from .. import _checks as check
 
 
+def critical_deviance(confidence: float) -> float:
+    """The quantile of a chi-squared variable with one degree of freedom."""
+    return float(special.chdtri(1, 1 - check.level(confidence, "confidence")))
+
+
 def likelihood_interval(
     deviance: Callable[[float], float],
     inside: float,
@@ -20,7 +25,7 @@ def likelihood_interval(
     argument must be scaled so that 0.1 is a modest step. If it stays low all the way to
     one of the `limits`, that end is infinite.
     """
-    critical = special.chdtri(1, 1 - check.level(confidence, "confidence"))
+    critical = critical_deviance(confidence)
 
     def excess(t: float) -> float:
         return min(deviance(t), 1e6) - critical

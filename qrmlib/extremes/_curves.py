@@ -8,6 +8,7 @@ from scipy import special
 from .. import _checks as check
 from .._checks import FloatArray
 from ..estimation._results import normal_multiplier
+from ._fit import refuse_constant
 
 
 def mean_excess(losses: ArrayLike, confidence: float = 0.95) -> pd.DataFrame:
@@ -100,8 +101,7 @@ def shape_estimates(
 
 def descending(losses: ArrayLike) -> FloatArray:
     top = np.sort(check.sample(losses, "losses", at_least=3))[::-1]
-    if top[0] == top[-1]:
-        raise ValueError("losses are constant, so they say nothing about a tail")
+    refuse_constant(top, "losses")
     return top
 
 

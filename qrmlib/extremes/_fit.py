@@ -54,6 +54,11 @@ def like(original: Any, values: FloatArray, rows: Any) -> Any:
     return values
 
 
+def refuse_constant(x: FloatArray, name: str) -> None:
+    if x.min() == x.max():
+        raise ValueError(f"{name} are constant, so they say nothing about a tail")
+
+
 def snap(x: FloatArray, threshold: float) -> FloatArray:
     """The values, with those above the threshold by mere rounding moved onto it.
 
@@ -85,8 +90,7 @@ def fit_family(
         raise ValueError(
             f"a fit needs at least {FEWEST} {what}, but there are {x.size}"
         )
-    if x.min() == x.max():
-        raise ValueError(f"the {what} are constant, so they say nothing about a tail")
+    refuse_constant(x, f"the {what}")
     if method == "ml":
         law, converged = maximise(x)
         covariance = partial(_inverse_information, law, x)

@@ -11,7 +11,7 @@ from .. import _checks as check
 from .._checks import FloatArray
 from ..distributions import GPD
 from ..estimation import Fit
-from ._fit import FEWEST, ExtremeFit, fit_family, like, snap
+from ._fit import FEWEST, ExtremeFit, fit_family, like, refuse_constant, snap
 from ._likelihood import maximise_gpd
 from ._spliced import Spliced, Tail
 
@@ -93,8 +93,7 @@ def fit_pot(
     above = x > u
     count = np.count_nonzero(above)
     if count < FEWEST:
-        if x.min() == x.max():
-            raise ValueError("losses are constant, so they say nothing about a tail")
+        refuse_constant(x, "losses")
         raise ValueError(
             f"a fit needs at least {FEWEST} excesses, but {count} losses are above the "
             f"threshold of {u:g}; the largest is {x.max():g}"
@@ -147,8 +146,7 @@ def fit_two_tails(
     high = _threshold(x, upper, n_excesses)
     if low > high:
         raise ValueError(f"the tails overlap: the thresholds are {low:g} and {high:g}")
-    if x.min() == x.max():
-        raise ValueError("losses are constant, so they say nothing about a tail")
+    refuse_constant(x, "losses")
     x = -snap(-snap(x, high), -low)
     left = fit_family(GPD, maximise_gpd, low - x[x < low], method, "lower excesses")
     right = fit_family(GPD, maximise_gpd, x[x > high] - high, method, "upper excesses")

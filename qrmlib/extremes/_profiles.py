@@ -7,12 +7,11 @@ from functools import partial
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import special
 
 from .. import _checks as check
 from ..distributions import GEV
 from ..estimation import ProfileEstimate
-from ..estimation._profile import likelihood_interval
+from ..estimation._profile import critical_deviance, likelihood_interval
 from ..measures import expected_shortfall, value_at_risk
 from . import _constrained
 from ._fit import ExtremeFit
@@ -208,9 +207,7 @@ def _profile_measure(
         return tail.threshold + unit * math.exp(t)
 
     lower = upper = np.inf
-    if deviance(measure_at(0)) < special.chdtri(
-        1, 1 - check.level(confidence, "confidence")
-    ):
+    if deviance(measure_at(0)) < critical_deviance(confidence):
         limits = (-4 * _FURTHEST, _FURTHEST if value < np.inf else 0.0)
         ends = likelihood_interval(
             lambda t: deviance(measure_at(t)), 0.0, limits, confidence

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
-from scipy import special
 
 from .. import _checks as check
 from .. import extremes
 from ..distributions import GEV, as_distribution
 from ..estimation import ProfileEstimate
+from ..estimation._profile import critical_deviance
 from ._style import axes
 
 _POINTS: dict[str, Any] = {"linestyle": "", "marker": "o", "markersize": 3.5}
@@ -216,7 +216,7 @@ def profile(
     'Deviance'
     """
     x = check.sample(values, "values")
-    critical = special.chdtri(1, 1 - estimate.confidence)
+    critical = critical_deviance(estimate.confidence)
     ax = axes(ax)
     ax.plot(x, estimate.deviance(x))
     ax.axhline(critical, color="C1", linestyle="--")
