@@ -3,6 +3,9 @@
 import math
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from numbers import Real
 from types import FrameType
 from typing import Any, TypeAlias
@@ -17,8 +20,25 @@ FloatArray: TypeAlias = NDArray[np.float64]
 Seed: TypeAlias = int | np.random.Generator | None
 
 
+_COLLECTED: ContextVar[list[str] | None] = ContextVar("doubts", default=None)
+
+
+@contextmanager
+def collected_doubts() -> Iterator[list[str]]:
+    """Within this block, doubts go into a list and are not shown."""
+    doubts: list[str] = []
+    token = _COLLECTED.set(doubts)
+    try:
+        yield doubts
+    finally:
+        _COLLECTED.reset(token)
+
+
 def doubt(message: str) -> None:
     """Warn, pointing at the first caller outside the library."""
+    if (collected := _COLLECTED.get()) is not None:
+        collected.append(message)
+        return
     frame: FrameType | None = sys._getframe()
     depth = 1
     while frame and frame.f_globals.get("__name__", "").startswith("qrmlib."):
@@ -59,7 +79,7 @@ def finite(values: Any, name: str) -> FloatArray:
     first = np.argwhere(~good)[0]
     where = "position " + ", ".join(map(str, first))
     if isinstance(values, pd.Series | pd.DataFrame):
-        where = f"row {values.index[first[0]]}".removesuffix(" 00:00:00")
+        where = f"row {label_text(values.index[first[0]])}"
     if isinstance(values, pd.DataFrame):
         where += f", column {values.columns[first[1]]!r}"
     bad = int(np.count_nonzero(~good))
@@ -67,6 +87,10 @@ def finite(values: Any, name: str) -> FloatArray:
         f"{name} has {bad} missing or infinite value{'s' * (bad > 1)}, "
         f"the first at {where}"
     )
+
+
+def label_text(label: Any) -> str:
+    return str(label).removesuffix(" 00:00:00")
 
 
 def not_missing(values: ArrayLike, name: str) -> FloatArray:
@@ -86,14 +110,6 @@ def sample(values: Any, name: str, at_least: int = 1) -> FloatArray:
         raise ValueError(f"{name} is empty")
     if array.size < at_least:
         raise ValueError(f"{name} needs at least {at_least} values, not {array.size}")
-    return array
-
-
-def in_time_order(values: Any, name: str) -> FloatArray:
-    """A sample whose dates, if it has any, ascend."""
-    array, dates = sample(values, name), getattr(values, "index", None)
-    if isinstance(dates, pd.DatetimeIndex) and not dates.is_monotonic_increasing:
-        raise ValueError(f"the dates of {name} are not in order; use .sort_index()")
     return array
 
 
@@ -127,6 +143,8 @@ def positive(value: Any, name: str) -> float:
 
 def count(value: Any, name: str, at_least: int = 1) -> int:
     """A whole number, which may be written as a float such as 1e6."""
+    if type(value) is int and at_least <= value < 2**53:
+        return value
     if isinstance(value, bool) or not isinstance(value, Real) or value % 1 != 0:
         raise ValueError(f"{name} must be a whole number, not {value!r}")
     return int(greater_than(float(value), at_least, name, or_equal=True))

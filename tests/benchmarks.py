@@ -1,12 +1,19 @@
-"""Time the library beside its peers, and print a table."""
+"""Time the library beside its peers, and print a table.
+
+Name some of the jobs as arguments to run those alone.
+"""
 
 import platform
+import sys
+import time
 import timeit
+import warnings
 
 import numpy as np
 from scipy import stats
 
 import qrmlib as qrm
+from tests.peers import arch_fit
 
 
 def seconds(job):
@@ -19,10 +26,10 @@ def selection():
     print(f"np.sort of 10^7 losses: {1000 * sorting:.0f} ms")
     for measure in (qrm.value_at_risk, qrm.expected_shortfall):
         for level in (0.99, 0.5):
-            time = seconds(lambda f=measure, a=level: f(losses, a))
+            taken = seconds(lambda f=measure, a=level: f(losses, a))
             print(
-                f"{measure.__name__} at {level}: {1000 * time:.0f} ms, "
-                f"{sorting / time:.1f} times as fast"
+                f"{measure.__name__} at {level}: {1000 * taken:.0f} ms, "
+                f"{sorting / taken:.1f} times as fast"
             )
 
 
@@ -59,13 +66,62 @@ def extremes():
             )
 
 
+def garch_refits(windows, innovations, warm):
+    """Seconds and log-likelihoods of our fits and of arch's, taking turns by tens."""
+
+    def ours(x, last):
+        fit = qrm.timeseries.fit_garch(x, ar=1, innovations=innovations, start=last)
+        return fit, fit.loglik
+
+    def theirs(x, last):
+        fit = arch_fit(x, 1, innovations=innovations, starting_values=last)
+        return fit.params.to_numpy(), fit.loglikelihood
+
+    taken, logliks = np.zeros(2), [[], []]
+    last = [job(windows[0], None)[0] for job in (ours, theirs)]
+    for first in range(1, len(windows), 10):
+        for i, job in enumerate((ours, theirs)):
+            start = time.perf_counter()
+            for x in windows[first : first + 10]:
+                last[i], loglik = job(x, last[i] if warm else None)
+                logliks[i].append(loglik)
+            taken[i] += time.perf_counter() - start
+    return taken / len(logliks[0]), np.subtract(*logliks)
+
+
+def garch():
+    """Fits from scratch across 33 years, and daily refits in three stretches."""
+    close = qrm.datasets.sp500_1960_1993()["close"]
+    losses = -100 * qrm.timeseries.returns(close)
+    windows = np.lib.stride_tricks.sliding_window_view(losses.to_numpy(), 1000)
+    warnings.simplefilter("ignore", qrm.DoubtfulResultWarning)
+    for innovations in ("normal", "t"):
+        jobs = {"from scratch": [windows[::37]]}
+        jobs["warm start"] = [windows[first : first + 101] for first in (0, 3000, 5950)]
+        for name, runs in jobs.items():
+            found = [
+                garch_refits(run, innovations, name == "warm start") for run in runs
+            ]
+            mine, theirs = np.mean([taken for taken, _ in found], axis=0)
+            gain = min(gains.min() for _, gains in found)
+            print(
+                f"AR(1)-GARCH(1,1)-{innovations}, {name}: {1000 * mine:.1f} ms, "
+                f"{theirs / mine:.0f} times as fast as arch, least gain {gain:+.0e}"
+            )
+    methods = ["garch-normal", "garch-t", "garch-evt", "evt"]
+    start = time.perf_counter()
+    run = qrm.market.rolling_forecasts(losses, methods, [0.95, 0.99])
+    print(f"{run}: {time.perf_counter() - start:.0f} s")
+
+
 def main():
     print(
         f"{platform.machine()}, Python {platform.python_version()}, numpy "
         f"{np.__version__}"
     )
-    selection()
-    extremes()
+    jobs = {job.__name__: job for job in (selection, extremes, garch)}
+    for name in sys.argv[1:] or jobs:
+        jobs[name]()
 
 
 if __name__ == "__main__":

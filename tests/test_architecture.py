@@ -13,8 +13,9 @@ import qrmlib
 
 PACKAGE = Path(qrmlib.__file__).parent
 FLOORS = [
-    {"_checks", "_numerics", "_derivatives", "distributions", "measures", "estimation"},
-    {"portfolio", "simulation", "extremes", "multivariate"},
+    {"_checks", "_numerics", "_derivatives", "_labels", "_newton", "_progress"}
+    | {"distributions", "measures", "estimation"},
+    {"portfolio", "simulation", "extremes", "timeseries", "multivariate", "market"},
     {"datasets", "plots", "widgets", "selfcheck"},
 ]
 FLOOR = {name: height for height, names in enumerate(FLOORS) for name in names}

@@ -2,9 +2,10 @@
 
 from ._base import Distribution
 from ._composite import Mixture, Transformed
-from ._convert import as_distribution, standardised_t
+from ._convert import as_distribution
 from ._discrete import Discrete
 from ._extreme import GEV, GPD
+from ._student import standardised_t
 
 __all__ = [
     "GEV",

@@ -62,19 +62,3 @@ def as_distribution(loss: Any) -> Distribution:
     if ancestors & {"rv_discrete", "DiscreteDistribution"}:
         return Lattice(loss).tabulated()
     return ScipyContinuous(loss) if has_density(loss) else WithoutDensity(loss)
-
-
-def standardised_t(nu: float, mean: float = 0.0, std: float = 1.0) -> Distribution:
-    r"""Student's t distribution with a given mean and standard deviation.
-
-    scipy's ``t(nu)`` has variance :math:`\nu/(\nu-2)`, not 1. This one is multiplied
-    by :math:`\sqrt{(\nu-2)/\nu}`, so it needs :math:`\nu > 2`.
-
-    Examples
-    --------
-    >>> round(standardised_t(4).ppf(0.99), 6)
-    2.649492
-    """
-    nu = float(check.greater_than(check.number(nu, "nu"), 2, "nu"))
-    scale = check.positive(std, "std") * np.sqrt((nu - 2) / nu)
-    return as_distribution(stats.t(nu, loc=check.number(mean, "mean"), scale=scale))

@@ -83,7 +83,8 @@ class GPD(Continuous):
             return np.inf
         t = max(threshold, 0.0)
         mean_excess = max(self.beta + self.xi * t, 0.0) / (1 - self.xi)
-        return float(self.sf(t) * mean_excess + (t - threshold))
+        with np.errstate(all="ignore"):
+            return float(self._sf(np.array(t)) * mean_excess + (t - threshold))
 
 
 @dataclass(frozen=True)

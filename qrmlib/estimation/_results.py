@@ -86,6 +86,39 @@ class ProfileEstimate(Estimate):
         return plain(np.where(lost > 1e99, np.inf, lost.clip(0)))
 
 
+@dataclass(frozen=True, repr=False)
+class HypothesisTest:
+    """The outcome of a test. Every test in the library returns one.
+
+    Attributes
+    ----------
+    name : str
+        What was tested.
+    statistic : float
+        The test statistic.
+    pvalue : float
+        The chance of a statistic at least as extreme, if the hypothesis is true.
+
+    Examples
+    --------
+    >>> HypothesisTest("Kupiec", 5.025, 0.025)
+    Kupiec: statistic 5.025, p-value 0.025
+    """
+
+    name: str
+    statistic: float
+    pvalue: float
+
+    def __repr__(self) -> str:
+        chance = f"{self.pvalue:.2g}" if self.pvalue >= 1e-10 else "below 1e-10"
+        return f"{self.name}: statistic {_digits(self.statistic)}, p-value {chance}"
+
+
+def chi_squared_test(name: str, statistic: float, degrees: float) -> HypothesisTest:
+    statistic = max(float(statistic), 0.0)  # a likelihood ratio can round below zero
+    return HypothesisTest(name, statistic, float(special.chdtrc(degrees, statistic)))
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Fit(Generic[Model]):
     """A model fitted to data. Every estimator in the library returns one.

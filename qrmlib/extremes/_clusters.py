@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks as check
 from .._checks import FloatArray
-from ._fit import like, snap
+from .._labels import in_time_order, like
+from ._fit import snap
 
 
 def decluster(losses: ArrayLike, threshold: float, run_length: int) -> Any:
@@ -58,7 +59,7 @@ def extremal_index(
 def _exceedances(
     losses: ArrayLike, threshold: float, fewest: int
 ) -> tuple[FloatArray, NDArray[np.intp]]:
-    x = check.in_time_order(losses, "losses")
+    x = in_time_order(losses, "losses")
     threshold = check.number(threshold, "threshold")
     times = np.flatnonzero(snap(x, threshold) > threshold)
     if times.size < fewest:

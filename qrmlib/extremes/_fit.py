@@ -11,6 +11,7 @@ import pandas as pd
 from .. import _checks as check
 from .. import _derivatives
 from .._checks import FloatArray
+from .._labels import like
 from ..distributions import GEV, GPD
 from ..estimation import Fit
 from ..estimation._results import Model
@@ -45,13 +46,6 @@ class ExtremeFit(Fit[Model]):
         with np.errstate(divide="ignore"):
             values = -np.log(self._law.sf(self.data))
         return like(self.data, values, slice(None))
-
-
-def like(original: Any, values: FloatArray, rows: Any) -> Any:
-    """The values, under the labels of those rows of `original` if it is a Series."""
-    if isinstance(original, pd.Series):
-        return pd.Series(values, original.index[rows], name=original.name)
-    return values
 
 
 def refuse_constant(x: FloatArray, name: str) -> None:

@@ -7,12 +7,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .. import _checks as check
+from .._labels import calendar_periods, in_time_order, like
 from ..distributions import GEV
 from ..distributions._base import plain
-from ._fit import ExtremeFit, fit_family, like
+from ._fit import ExtremeFit, fit_family
 from ._likelihood import maximise_gev
-
-_MONTHS = {"year": 12, "half-year": 6, "quarter": 3, "month": 1}
 
 
 def block_maxima(losses: ArrayLike, block: int | str) -> Any:
@@ -22,7 +21,7 @@ def block_maxima(losses: ArrayLike, block: int | str) -> Any:
     ----------
     losses : array_like or Series
         In order of time. Calendar blocks need a Series with dates.
-    block : int or {"year", "half-year", "quarter", "month"}
+    block : int or {"year", "half-year", "quarter", "month", "week"}
         A number of observations, in which case a last block that is not full is left
         out; or a calendar period, in which case every period with data is kept.
 
@@ -36,16 +35,9 @@ def block_maxima(losses: ArrayLike, block: int | str) -> Any:
     >>> block_maxima([1, 5, 2, 8, 3, 4, 9], 3)
     array([5., 8.])
     """
-    x = check.in_time_order(losses, "losses")
+    x = in_time_order(losses, "losses")
     if isinstance(block, str):
-        months = _MONTHS[check.option(block, tuple(_MONTHS), "block")]
-        dates = getattr(losses, "index", None)
-        if not isinstance(dates, pd.DatetimeIndex):
-            raise ValueError(
-                f"blocks of a {block} need a Series with dates as its index, which "
-                "must be a DatetimeIndex"
-            )
-        period = np.asarray((12 * dates.year + dates.month - 1) // months)
+        period = calendar_periods(losses, block, "block")
         rows = pd.Series(x).groupby(period).idxmax().to_numpy()
     else:
         size = check.count(block, "block")

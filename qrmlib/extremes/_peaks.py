@@ -9,11 +9,14 @@ from scipy import linalg
 
 from .. import _checks as check
 from .._checks import FloatArray
+from .._labels import like
 from ..distributions import GPD
 from ..estimation import Fit
-from ._fit import FEWEST, ExtremeFit, fit_family, like, refuse_constant, snap
+from ._fit import FEWEST, ExtremeFit, fit_family, refuse_constant, snap
 from ._likelihood import maximise_gpd
 from ._spliced import Spliced, Tail
+
+_BOTH = pd.Index(["xi_lower", "beta_lower", "xi_upper", "beta_upper"])
 
 
 def fit_gpd(excesses: ArrayLike, *, method: str = "ml") -> ExtremeFit[GPD]:
@@ -157,9 +160,7 @@ def fit_two_tails(
     )
     return Fit(
         model,
-        pd.concat(
-            [left.params.add_suffix("_lower"), right.params.add_suffix("_upper")]
-        ),
+        pd.Series(np.r_[left.params.values, right.params.values], _BOTH, copy=False),
         left.loglik + right.loglik,
         left.n_obs + right.n_obs,
         left.converged and right.converged,

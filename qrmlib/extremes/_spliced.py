@@ -132,6 +132,17 @@ class Spliced(Distribution):
             x = np.where(cdf <= bottom.probability, bottom.threshold - beyond, x)
         return x
 
+    def _sample(self, n: int, rng: np.random.Generator) -> FloatArray:
+        # Inverting only in the tails spares the sort and the search of the body.
+        u = rng.uniform(np.finfo(float).tiny, 1.0, n)
+        x = self._values[rng.integers(self._values.size, size=n)]
+        for tail, side, v in (self.upper, 1, 1 - u), (self.lower, -1, u):
+            if tail:
+                rows = np.flatnonzero(v <= tail.probability)
+                beyond = tail.excess._isf(v[rows] / tail.probability)
+                x[rows] = tail.threshold + side * beyond
+        return x
+
     def _stop_loss(self, threshold: float) -> float:
         top = self.upper
         total = top.probability * top.excess._stop_loss(threshold - top.threshold)

@@ -7,6 +7,7 @@ from ._extremes import (
     fitted_tail,
     hill,
     mean_excess,
+    pp,
     profile,
     qq,
     residuals,
@@ -15,9 +16,12 @@ from ._extremes import (
 )
 from ._losses import distribution_function, histogram, quantile_function, tail
 from ._marks import intervals, mark
+from ._series import correlogram, cross_correlogram, violations
 from ._style import use_style
 
 __all__ = [
+    "correlogram",
+    "cross_correlogram",
     "distribution_function",
     "fitted_tail",
     "hill",
@@ -25,6 +29,7 @@ __all__ = [
     "intervals",
     "mark",
     "mean_excess",
+    "pp",
     "profile",
     "qq",
     "quantile_function",
@@ -33,4 +38,5 @@ __all__ = [
     "tail",
     "threshold_stability",
     "use_style",
+    "violations",
 ]

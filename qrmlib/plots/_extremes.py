@@ -45,6 +45,28 @@ def qq(
     return ax
 
 
+def pp(
+    sample: ArrayLike, reference: Any, *, ax: Axes | None = None, **style: Any
+) -> Axes:
+    """P-P plot: a distribution function at the ordered sample, against i/(n+1).
+
+    It shows the fit in the centre, and hides that in the tails. Further keywords go to
+    ``Axes.plot``.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> pp([3, 1, 2], stats.uniform(0, 10)).lines[0].get_ydata()
+    array([0.1, 0.2, 0.3])
+    """
+    x = np.sort(check.sample(sample, "sample", at_least=2))
+    ax = axes(ax)
+    ax.plot(_positions(x.size), as_distribution(reference).cdf(x), **_POINTS | style)
+    ax.plot([0, 1], [0, 1], color="0.4", linewidth=1, zorder=1)
+    ax.set(xlabel="Sample probability", ylabel="Reference probability")
+    return ax
+
+
 def mean_excess(losses: ArrayLike, fewest: int = 5, *, ax: Axes | None = None) -> Axes:
     """Mean excess against threshold, with a 95% band, while `fewest` excesses remain.
 
