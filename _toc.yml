@@ -19,6 +19,12 @@ parts:
       - file: notebooks/07_heavy_tails
       - file: notebooks/08_block_maxima
       - file: notebooks/09_threshold_exceedances
+  - caption: "Part III: Time series"
+    numbered: 2
+    chapters:
+      - file: notebooks/10_stylised_facts
+      - file: notebooks/11_garch
+      - file: notebooks/12_backtesting
   - caption: Practice
     chapters:
       - file: book/exercises

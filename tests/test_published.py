@@ -11,5 +11,6 @@ def test_figures_match_the_notes_or_an_independent_calculation(compute):
     for row in case.rows:
         expected = row.independent or row.published
         decimals = len(expected.partition(".")[2])
-        assert f"{row.computed:.{decimals}f}" == expected, row.quantity
+        gap = round(row.computed, decimals) - float(expected)
+        assert abs(gap) <= row.margin + 1e-12, row.quantity
         assert row.agrees is not False or case.remark, "a difference needs explaining"

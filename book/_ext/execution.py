@@ -54,7 +54,7 @@ def _stored(path: Path, notebook: NotebookNode) -> Path:
 
 def outdated_pages(app: Sphinx, env: BuildEnvironment, *_: set[str]) -> list[str]:
     """Every page, if the library or this extension has changed."""
-    now = _library() + _fingerprint("book/_ext/*.py")
+    now = _library() + _fingerprint("book/_ext/**/*.py")
     before = vars(env).get("qrm_fingerprint")
     vars(env)["qrm_fingerprint"] = now
     return [] if now == before else list(env.found_docs)

@@ -20,7 +20,8 @@ class ReproducedResults(SphinxDirective):
             ]
             for row in case.rows:
                 published = (row.published or "–").replace("-", "−")
-                computed = f"{row.computed:.{row.decimals + 1}f}".replace("-", "−")
+                decimals = 0 if isinstance(row.computed, int) else row.decimals + 1
+                computed = f"{row.computed:.{decimals}f}".replace("-", "−")
                 verdict = {True: "yes", False: "**no**", None: ""}[row.agrees]
                 lines.append(
                     f"| {row.quantity} | {published} | {computed} | {verdict} |"

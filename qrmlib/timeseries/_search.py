@@ -36,11 +36,17 @@ def maximise(problem: Problem, start: FloatArray | None) -> Summit[Likelihood]:
                 return found[0]
     for mean in _mean_starts(problem):
         starts = _starts(problem, mean, _USUAL)
-        found.append(climb(max(starts, key=lambda point: point.loglik), *box))
+        heights = [point.loglik for point in starts]
+        found.append(climb(starts[np.argmax(heights)], *box))
     best = max(found, key=_height)
-    if problem.orders[2] and not (_sound(best) and _unrivalled(best.point)):
+    level = max(heights) - min(heights) < 5  # a level ridge can have several tops
+    if problem.orders[2] and (level or not (_sound(best) and _unrivalled(best.point))):
         mean = best.point.theta[: problem.n_mean]
-        found += [climb(point, *box) for point in _starts(problem, mean, _RIVALS)]
+        for point in _starts(problem, mean, _RIVALS):
+            rough = climb(point, *box, close=0.05).point
+            elsewhere = np.abs(rough.theta - best.point.theta).max() > 0.005
+            if elsewhere or rough.loglik > best.point.loglik or not best.converged:
+                found.append(climb(rough, *box))
     return max(found, key=_height)
 
 
@@ -58,8 +64,9 @@ def _unrivalled(point: Likelihood) -> bool:
     """Rivals arise with weak clustering, with one freak day, and in higher orders."""
     problem, flat = point.problem, point.theta.copy()
     flat[problem.alpha], flat[problem.beta], flat[problem.omega] = 0, 0, point.h.mean()
-    clustered = point.loglik - point.moved_to(flat).loglik > 20
-    return clustered and point.z2.max() < 9**2 and problem.orders[3] < 2
+    gain = point.loglik - point.moved_to(flat).loglik
+    weak, freak = (15, 30) if problem.student else (20, 9)  # a t is harder to upset
+    return gain > weak and point.z2.max() < freak**2 and problem.orders[3] < 2
 
 
 def _mean_starts(problem: Problem) -> list[FloatArray]:
