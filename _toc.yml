@@ -25,6 +25,12 @@ parts:
       - file: notebooks/10_stylised_facts
       - file: notebooks/11_garch
       - file: notebooks/12_backtesting
+  - caption: "Part IV: Multivariate models"
+    numbered: 2
+    chapters:
+      - file: notebooks/13_factor_models
+      - file: notebooks/14_elliptical_and_mixtures
+      - file: notebooks/15_multivariate_garch
   - caption: Practice
     chapters:
       - file: book/exercises

@@ -198,14 +198,14 @@ def aligned(values: Any, labels: pd.Index, name: str) -> Any:
     unique = values.index.is_unique and labels.is_unique
     if not unique or set(values.index) != set(labels):
         raise ValueError(
-            f"the labels of {name} ({_some(values.index)}) do not match "
-            f"{_some(labels)}; pass an array to match by position"
+            f"the labels of {name} ({some(values.index)}) do not match "
+            f"{some(labels)}; pass an array to match by position"
         )
     return values.reindex(labels)
 
 
-def _some(labels: pd.Index) -> str:
-    return ", ".join(map(str, labels[:4])) + ", ..." * (len(labels) > 4)
+def some(labels: pd.Index, most: int = 4) -> str:
+    return ", ".join(map(str, labels[:most])) + ", ..." * (len(labels) > most)
 
 
 def option(value: str, options: tuple[str, ...], name: str) -> str:

@@ -1,5 +1,6 @@
 """Dates and other row labels: checking them, and putting them back on results."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 from . import _checks as check
 from ._checks import FloatArray
 
+_LAYOUTS = ("ISO8601", "%m/%d/%Y", "%d/%m/%Y", "%d.%m.%Y", "%d-%m-%Y", "%b %d, %Y")
 _MONTHS = {"year": 12, "half-year": 6, "quarter": 3, "month": 1}
 
 
@@ -22,7 +24,7 @@ def like(original: Any, values: Any, rows: Any = slice(None)) -> Any:
 
 
 def dates_of(values: Any) -> pd.DatetimeIndex | None:
-    """The index as dates, if it holds dates, periods or text such as 2020-03-16."""
+    """The index as dates, if it holds dates, periods or text in a usual layout."""
     index = getattr(values, "index", None)
     if isinstance(index, pd.DatetimeIndex):
         return index
@@ -30,12 +32,13 @@ def dates_of(values: Any) -> pd.DatetimeIndex | None:
         return index.to_timestamp()
     if not isinstance(index, pd.Index):
         return None
-    if index.inferred_type in ("date", "datetime", "string"):
-        try:
-            return pd.DatetimeIndex(pd.to_datetime(index, format="ISO8601"))
-        except ValueError:
-            pass
-    return None
+    if index.inferred_type not in ("date", "datetime", "string"):
+        return None
+    readings = []
+    for layout in _LAYOUTS:
+        with suppress(ValueError):
+            readings.append(pd.DatetimeIndex(pd.to_datetime(index, format=layout)))
+    return max(readings, key=lambda dates: dates.is_monotonic_increasing, default=None)
 
 
 def check_dates(values: Any, name: str, *, repeats: bool = False) -> None:

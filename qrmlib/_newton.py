@@ -98,4 +98,5 @@ def _step(
         if inward.max() <= 0:
             break
         held[inward.argmax()] = False
-    return step
+    # Concave parts of a model that is not concave as a whole can lead downhill.
+    return step if gradient @ step >= 0 else None

@@ -7,6 +7,7 @@ import platform
 import sys
 import time
 import timeit
+import tracemalloc
 import warnings
 
 import numpy as np
@@ -114,12 +115,38 @@ def garch():
     print(f"{run}: {time.perf_counter() - start:.0f} s")
 
 
+def multivariate():
+    """Real returns for 2,500 days; half of them, and four copies, show the growth."""
+    mv, returns = qrm.multivariate, qrm.timeseries.returns
+    warnings.simplefilter("ignore", qrm.DoubtfulResultWarning)
+    jobs = {
+        "DCC-normal on 20 stocks": (mv.fit_dcc, qrm.datasets.us_stocks()),
+        "DCC-t on 20 stocks": (
+            lambda x: mv.fit_dcc(x, 0, "t"),
+            qrm.datasets.us_stocks(),
+        ),
+        "NIG on 30 stocks": (
+            lambda x: mv.fit_generalised_hyperbolic(x, "nig"),
+            qrm.datasets.dow_jones(),
+        ),
+    }
+    for name, (fit, prices) in jobs.items():
+        x = returns(prices).to_numpy()[-2500:]
+        for days in x[1250:], x, np.tile(x, (4, 1)):
+            taken = min(timeit.repeat(lambda f=fit, d=days: f(d), number=1, repeat=2))
+            tracemalloc.start()
+            fit(days)
+            peak = tracemalloc.get_traced_memory()[1] / 1e6
+            tracemalloc.stop()
+            print(f"{name}, {len(days):,} days: {taken:.2f} s, {peak:.0f} MB allocated")
+
+
 def main():
     print(
         f"{platform.machine()}, Python {platform.python_version()}, numpy "
         f"{np.__version__}"
     )
-    jobs = {job.__name__: job for job in (selection, extremes, garch)}
+    jobs = {job.__name__: job for job in (selection, extremes, garch, multivariate)}
     for name in sys.argv[1:] or jobs:
         jobs[name]()
 

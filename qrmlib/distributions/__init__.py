@@ -5,10 +5,12 @@ from ._composite import Mixture, Transformed
 from ._convert import as_distribution
 from ._discrete import Discrete
 from ._extreme import GEV, GPD
+from ._gig import GIG
 from ._student import standardised_t
 
 __all__ = [
     "GEV",
+    "GIG",
     "GPD",
     "Discrete",
     "Distribution",

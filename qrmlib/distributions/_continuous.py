@@ -58,6 +58,10 @@ class Continuous(Distribution):
         mass = float(beyond(np.array(near))) - outside
         if mass <= 0:
             return 0.0
+        if (
+            mass < 1e-8 * outside
+        ):  # a sliver, in which a rule would chase rounding noise
+            return mass * float(h(np.array([(near + end) / 2]))[0])
 
         def density(x: FloatArray) -> FloatArray:
             values = np.nan_to_num(np.exp(self._logpdf(x)), nan=0.0, posinf=0.0)

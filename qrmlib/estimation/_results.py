@@ -154,6 +154,7 @@ class Fit(Generic[Model]):
     converged: bool
     _covariance: Callable[[], FloatArray] = field(kw_only=True)
     _title: str = field(kw_only=True, default="")
+    _n_constraints: int = field(kw_only=True, default=0)
 
     @cached_property
     def cov(self) -> pd.DataFrame:
@@ -167,14 +168,18 @@ class Fit(Generic[Model]):
         return pd.Series(np.sqrt(np.diag(self.cov)), index=self.params.index)
 
     @property
+    def _n_free(self) -> int:
+        return len(self.params) - self._n_constraints
+
+    @property
     def aic(self) -> float:
         r"""Akaike's criterion, :math:`2k - 2\ell` for k parameters. Lower is better."""
-        return 2 * len(self.params) - 2 * self.loglik
+        return 2 * self._n_free - 2 * self.loglik
 
     @property
     def bic(self) -> float:
         r"""The Bayesian criterion, :math:`k \log n - 2\ell`. Lower is better."""
-        return float(len(self.params) * np.log(self.n_obs) - 2 * self.loglik)
+        return float(self._n_free * np.log(self.n_obs) - 2 * self.loglik)
 
     def conf_int(self, confidence: float = 0.95) -> pd.DataFrame:
         """Each estimate plus and minus a normal quantile times its standard error."""

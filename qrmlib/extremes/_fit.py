@@ -94,7 +94,9 @@ def fit_family(
     with np.errstate(all="ignore"):
         loglik = float(law._logpdf(x).sum())
     _doubts(law.xi, loglik, converged, method, what)
-    params = pd.Series(np.array(list(vars(law).values())), _NAMES[family], copy=False)
+    params = pd.Series(
+        np.array(list(vars(law).values())), _NAMES[family].view(), copy=False
+    )
     return ExtremeFit(
         model(law),
         params,

@@ -160,7 +160,9 @@ def fit_two_tails(
     )
     return Fit(
         model,
-        pd.Series(np.r_[left.params.values, right.params.values], _BOTH, copy=False),
+        pd.Series(
+            np.r_[left.params.values, right.params.values], _BOTH.view(), copy=False
+        ),
         left.loglik + right.loglik,
         left.n_obs + right.n_obs,
         left.converged and right.converged,

@@ -292,5 +292,6 @@ def _forecasts(values: Any, losses: Any, size: int, name: str) -> FloatArray:
         return np.full(size, array)
     if array.ndim > 1 or array.size == 0:
         raise ValueError(f"{name} must have one value a day, not shape {array.shape}")
+    check_dates(values, name)
     same_rows(values, losses, name, "losses")
     return array

@@ -1,21 +1,13 @@
-"""Forecasts of a loss: a model of its mean and volatility, and a law for the rest."""
+"""The names and settings of the built-in forecasting methods."""
 
-import math
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
-from numpy.typing import ArrayLike
-
 from .. import _checks as check
-from .._checks import FloatArray, Seed
-from .._labels import doubt_prices, time_series
-from ..distributions import Distribution, as_distribution, standardised_t
-from ..extremes import fit_pot, fit_two_tails
-from ..timeseries import GARCH, Filtered, ewma, fit_garch
 from ..timeseries._fit import checked_orders
 
 # For each method, what filters the losses and what describes the residuals.
-_PARTS = {
+PARTS = {
     "historical": (None, "sample"),
     "evt": (None, "tail"),
     "ewma": ("ewma", "model"),
@@ -24,6 +16,10 @@ _PARTS = {
     "filtered-historical": ("normal", "sample"),
     "garch-evt": ("normal", "tail"),
 }
+JOINT = (
+    "multivariate-ewma",
+    *(f"{m}-{z}" for m in ("ccc", "dcc", "dvec") for z in ("normal", "t")),
+)
 
 
 @dataclass(frozen=True)
@@ -45,12 +41,16 @@ class Method:
     "garch-evt"             ARMA–GARCH, by quasi-ML  The residuals, with a GPD tail
     ======================= ======================== ===============================
 
+    Further methods model the assets of a portfolio jointly, with `qrmlib.multivariate`:
+    "multivariate-ewma", and "ccc-", "dcc-" or "dvec-" followed by "normal" or "t". CCC
+    and DCC are fitted in two stages, and DVEC in its vector form.
+
     Parameters
     ----------
     name : str
-        From the table.
+        One of those above.
     ar, ma, p, q : int
-        The orders of the ARMA–GARCH model.
+        The orders of the ARMA–GARCH model. By default `ar` is 1, or 0 in a joint model.
     decay : float
         The weight that EWMA gives to the last variance.
     n_excesses : int, optional
@@ -69,7 +69,7 @@ class Method:
 
     name: str
     _: KW_ONLY
-    ar: int = 1
+    ar: int | None = None
     ma: int = 0
     p: int = 1
     q: int = 1
@@ -79,109 +79,24 @@ class Method:
     square_root: bool = False
 
     def __post_init__(self) -> None:
-        check.option(self.name, tuple(_PARTS), "method")
-        checked_orders(self.ar, self.ma, self.p, self.q)
+        check.option(self.name, (*PARTS, *JOINT), "method")
+        if self.name in JOINT and self._orders not in ((0, 0, 1, 1), (1, 0, 1, 1)):
+            raise ValueError(f"{self.name} has GARCH(1,1) variances, and ar of 0 or 1")
+        checked_orders(*self._orders)
         check.level(self.decay, "decay")
         check.count(self.n_paths, "n_paths")
         if self.n_excesses is not None:
             check.count(self.n_excesses, "n_excesses", at_least=10)
 
+    @property
+    def _orders(self) -> tuple[int, int, int, int]:
+        ar = int(self.name not in JOINT) if self.ar is None else self.ar
+        return ar, self.ma, self.p, self.q
+
+    def _check_table(self, given: bool) -> None:
+        if self.name in JOINT and not given:
+            raise ValueError(f"{self.name} needs a table of losses, and weights")
+
 
 def as_method(method: Any) -> Method:
     return method if isinstance(method, Method) else Method(method)
-
-
-def forecast(
-    losses: ArrayLike, method: str | Method, *, horizon: int = 1, rng: Seed = None
-) -> Distribution:
-    """The distribution of the next loss, given all the past ones.
-
-    Parameters
-    ----------
-    losses : array_like or Series
-        With the oldest first. For a holding in one asset, use minus its log returns.
-    method : str or Method
-        How to forecast.
-    horizon : int
-        The number of days whose losses are added up.
-    rng : int or Generator, optional
-        For the simulation of a horizon beyond one day.
-
-    Examples
-    --------
-    >>> import qrmlib as qrm
-    >>> tomorrow = forecast([2, -2] * 50, "ewma")
-    >>> tomorrow, round(qrm.value_at_risk(tomorrow, 0.99), 2)
-    (norm(loc=0, scale=2), 4.65)
-    """
-    values = time_series(losses, "losses")
-    doubt_prices(values, "losses")
-    horizon = check.count(horizon, "horizon")
-    return as_distribution(Window(values).forecast(as_method(method), horizon, rng))
-
-
-class Window:
-    """Past losses and the models fitted to them, which several methods can share.
-
-    `earlier` holds the models of an earlier window. They start the search, or stand in
-    for it if there is to be no `refit`.
-    """
-
-    def __init__(
-        self,
-        losses: FloatArray,
-        earlier: dict[Any, GARCH] | None = None,
-        refit: bool = True,
-    ) -> None:
-        self.losses, self.refit = losses, refit
-        self.models = dict(earlier or {})
-        self._fitted: dict[Any, tuple[Filtered, list[str]]] = {}
-
-    def forecast(self, method: Method, horizon: int, rng: Any) -> Any:
-        """A distribution or a sample."""
-        volatility, shape = _PARTS[method.name]
-        filtered = self._filtered(method, volatility) if volatility else None
-        z = filtered.residuals if filtered else self.losses
-        k = method.n_excesses or z.size // 10
-        if shape == "tail" and k < 10:
-            raise ValueError(f"a GPD tail needs 100 losses, but there are {z.size}")
-
-        if horizon > 1 and not method.square_root:
-            law: Any = z if shape == "sample" else None
-            if shape == "tail":
-                law = fit_two_tails(z, n_excesses=k).model
-            if (
-                filtered is None
-            ):  # unit variance and no memory leave the draws as they are
-                filtered = GARCH(1.0).filter(z)
-            paths = filtered.simulate(horizon, method.n_paths, innovations=law, rng=rng)
-            return paths.sum(axis=0)
-
-        mean, std = filtered._tomorrow() if filtered else (0.0, 1.0)
-        mean, std = math.sqrt(horizon) * mean, math.sqrt(horizon) * std
-        if filtered and shape == "model":
-            return standardised_t(filtered.model.nu, mean, std)
-        if shape == "sample":
-            return mean + std * z
-        return fit_pot(mean + std * z, n_excesses=k).model
-
-    def _filtered(self, method: Method, volatility: str) -> Filtered:
-        if volatility == "ewma":
-            return ewma(self.losses, method.decay)
-        key = method.ar, method.ma, method.p, method.q, volatility
-        if key not in self._fitted:
-            with check.collected_doubts() as doubts:
-                if key in self.models and not self.refit:
-                    found = self.models[key].filter(self.losses)
-                else:
-                    found = fit_garch(
-                        self.losses, *key, start=self.models.pop(key, None)
-                    )
-            self._fitted[key] = found, doubts
-        found, doubts = self._fitted[key]
-        if not getattr(found, "converged", True):
-            raise ValueError(doubts[-1])
-        self.models[key] = found.model
-        for message in doubts:
-            check.doubt(message)
-        return found

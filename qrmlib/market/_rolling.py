@@ -1,7 +1,6 @@
 """Forecasts made day after day, each from the days before it alone."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,102 +9,18 @@ from numpy.typing import ArrayLike
 
 from .. import _checks as check
 from .._checks import FloatArray, Seed
-from .._labels import dates_of, doubt_prices, time_series
+from .._labels import dates_of, like
 from .._progress import with_progress
 from ..distributions import Distribution, as_distribution
 from ..distributions._convert import is_distribution
 from ..measures import expected_shortfall, value_at_risk
 from ..timeseries import aggregate
-from ._backtests import Backtest, backtest, compare
-from ._methods import Method, Window, as_method
+from ._forecasts import Forecasts
+from ._methods import Method, as_method
+from ._window import Window, holding
 
 # A search from scratch now and then keeps the fits from following a lesser maximum.
-_FRESH_START = 100
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Forecasts:
-    """Rolling forecasts, beside the losses that followed.
-
-    Attributes
-    ----------
-    losses : Series
-        The loss over each horizon, under the label of its first day.
-    var, es : DataFrame
-        The forecasts for those losses, as ``var[level][method]``. They are missing
-        where a method failed.
-    problems : DataFrame
-        A row for each window in which a `method` had `failed`, or had only a doubt,
-        with the `reason`.
-    overlapping : bool
-        Whether successive losses share days.
-    """
-
-    losses: pd.Series
-    var: pd.DataFrame
-    es: pd.DataFrame
-    problems: pd.DataFrame
-    overlapping: bool
-
-    def __repr__(self) -> str:
-        days, failed = self.losses.index, self.problems["failed"]
-        span = " to ".join(check.label_text(day) for day in days[[0, -1]])
-        return (
-            f"{len(days):,} forecasts, {span}, by "
-            f"{', '.join(map(str, self.var.columns.unique('method')))}; "
-            f"{failed.sum():,} failed, {(~failed).sum():,} doubtful"
-        )
-
-    def between(self, first: Any = None, last: Any = None) -> "Forecasts":
-        """The forecasts for some of the days, such as ``between("2008", "2009")``."""
-        return self._only(self.losses.loc[first:last].index)
-
-    def dropna(self) -> "Forecasts":
-        """The days on which no method failed."""
-        return self._only(self.var.dropna().index)
-
-    def backtest(self, method: str, level: float) -> Backtest:
-        """`backtest` of one method's VaR and ES."""
-        if self.overlapping:
-            raise ValueError(
-                "the tests need losses that do not overlap; forecast with "
-                "step=horizon, "
-                "or use .compare(level) for the counts and scores"
-            )
-        if method not in self.var.columns.unique("method"):
-            check.option(method, tuple(self.var.columns.unique("method")), "method")
-        var, es = self._at(level, [method])
-        return backtest(self.losses, var[method], level, es=es[method])
-
-    def compare(self, level: float) -> pd.DataFrame:
-        """`compare` all the methods. If the losses overlap, it leaves out the tests."""
-        var, es = self._at(level, slice(None))
-        if self.overlapping:
-            return compare(self.losses, var, level)[["violations", "expected", "score"]]
-        return compare(self.losses, var, level, es=es)
-
-    def _at(self, level: float, methods: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
-        levels = self.var.columns.unique("level").tolist()
-        if check.level(level) not in levels:
-            raise ValueError(f"there are forecasts at {levels}, but not at {level}")
-        var, es = (pd.DataFrame(t[level]).loc[:, methods] for t in (self.var, self.es))
-        if gaps := int(var.isna().any(axis=1).sum()):
-            raise ValueError(
-                f"{gaps} days have no forecast, for the reasons in .problems; use "
-                ".dropna() to go on without them"
-            )
-        return var, es
-
-    def _only(self, days: pd.Index) -> "Forecasts":
-        if days.empty:
-            raise ValueError("that leaves no forecasts")
-        return replace(
-            self,
-            losses=self.losses.loc[days],
-            var=self.var.loc[days],
-            es=self.es.loc[days],
-            problems=self.problems[self.problems.index.isin(days)],
-        )
+_DAYS_BETWEEN_FRESH_STARTS = 50
 
 
 def rolling_forecasts(
@@ -113,6 +28,7 @@ def rolling_forecasts(
     methods: Any,
     level: ArrayLike = 0.99,
     *,
+    weights: ArrayLike | None = None,
     window: int = 1000,
     start: Any = None,
     horizon: int = 1,
@@ -125,17 +41,19 @@ def rolling_forecasts(
 
     A method fails in a window if its fit does not converge, or if it raises a
     ValueError or an ArithmeticError. That forecast is then missing, and one warning
-    counts them. GARCH fits start from the last one, and afresh every hundredth time.
+    counts them. GARCH fits start from the last one, and afresh every 50 days.
 
     Parameters
     ----------
-    losses : array_like or Series
-        With the oldest first.
+    losses : array_like, Series or DataFrame
+        With the oldest first. For a table, see `weights`.
     methods : str, Method, callable, or a list or dict of them
         A dict gives them labels. Your own function gets a copy of the window as a
         Series, and returns a distribution or a sample of the loss over the horizon.
     level : float or sequence of float
         The confidence levels.
+    weights : array_like, dict or Series, optional
+        As for `forecast`. Your own function then gets the window as a DataFrame.
     window : int
         The number of past losses that each forecast uses.
     start : label, optional
@@ -158,9 +76,11 @@ def rolling_forecasts(
     >>> run.var[0.9]["historical"].to_dict()
     {2: 5.0, 3: 5.0, 4: 4.0}
     """
-    values = time_series(losses, "losses").copy()
-    doubt_prices(values, "losses")
-    series = pd.Series(values, losses.index if isinstance(losses, pd.Series) else None)
+    values, table = holding(losses, weights)
+    series = pd.Series(
+        values, losses.index if isinstance(losses, pd.Series | pd.DataFrame) else None
+    )
+    given = series if table is None else pd.DataFrame(like(losses, table[0]))
     if not series.index.is_unique:
         raise ValueError("losses repeats a row label; use .reset_index(drop=True)")
     named, levels = _named(methods), np.unique(check.levels(level))
@@ -180,25 +100,38 @@ def rolling_forecasts(
     # Each day has its own random numbers, which all the methods share.
     seed = int(np.random.default_rng(rng).integers(2**63))
 
+    for method in named.values():
+        if isinstance(method, Method):
+            method._check_table(table is not None)
+
+    def one_forecast(method: Any, day: int, past: Window) -> Any:
+        if isinstance(method, Method):
+            return past.forecast(method, horizon, [seed, day])
+        loss = method(given.iloc[day - window : day].copy())
+        _refuse_figures(loss, min(max(levels.size, 2), window - 1))
+        return loss
+
     numbers = np.full((2, len(days), levels.size, len(named)), np.nan)
-    problems, past = [], Window(values[:0])
-    for row, day in enumerate(with_progress(days, progress)):
-        refit = row % refit_every == 0
-        fresh = row % (_FRESH_START * refit_every) == 0
-        past = Window(values[day - window : day], None if fresh else past.models, refit)
+    problems = []
+    size = refit_every * max(_DAYS_BETWEEN_FRESH_STARTS // (step * refit_every), 1)
+    blocks = [range(len(days))[i : i + size] for i in range(0, len(days), size)]
+    for rows in with_progress(blocks, progress):
+        windows: list[Window] = []
+        for row in rows:
+            span = slice(days[row] - window, days[row])
+            parts = None if table is None else (table[0][span], table[1])
+            earlier = windows[-1] if windows else None
+            windows.append(Window(values[span], parts, earlier, row % refit_every == 0))
         for column, (name, method) in enumerate(named.items()):
-            with check.collected_doubts() as doubts:
+            for row, past in zip(rows, windows, strict=True):
                 try:
-                    if isinstance(method, Method):
-                        loss = past.forecast(method, horizon, [seed, day])
-                    else:
-                        loss = method(series.iloc[day - window : day].copy())
-                    numbers[:, row, :, column] = _measures(loss, levels)
+                    with check.collected_doubts() as doubts:
+                        loss = one_forecast(method, days[row], past)
+                        numbers[:, row, :, column] = _measures(loss, levels)
+                    if doubts:
+                        problems.append((days[row], name, False, "; ".join(doubts)))
                 except (ValueError, ArithmeticError) as error:
-                    problems.append((day, name, True, str(error) or repr(error)))
-                    continue
-            if doubts:
-                problems.append((day, name, False, "; ".join(doubts)))
+                    problems.append((days[row], name, True, str(error) or repr(error)))
 
     labels = series.index[days.start : days.stop : step]
     columns = pd.MultiIndex.from_product(
@@ -258,11 +191,15 @@ def _first_day(series: pd.Series, start: Any, window: int) -> int:
     return day
 
 
-def _measures(loss: Any, levels: FloatArray) -> tuple[FloatArray, FloatArray]:
-    if loss is None or np.isscalar(loss):
+def _refuse_figures(loss: Any, most: int) -> None:
+    """A VaR, or a VaR and an ES, must not pass for a very small sample."""
+    if not is_distribution(loss) and (isinstance(loss, tuple) or np.size(loss) <= most):
         raise TypeError(
             f"a method must return a distribution or a sample of losses, not {loss!r}"
         )
+
+
+def _measures(loss: Any, levels: FloatArray) -> tuple[FloatArray, FloatArray]:
     if not isinstance(loss, Distribution):
         if not is_distribution(loss):
             loss = check.sample(loss, "the method's sample")
@@ -275,7 +212,7 @@ def _measures(loss: Any, levels: FloatArray) -> tuple[FloatArray, FloatArray]:
 
 def _report(problems: list[Any], labels: pd.Index, n_days: int) -> pd.DataFrame:
     table = pd.DataFrame(problems, columns=["day", "method", "failed", "reason"])
-    table = table.astype({"day": int, "failed": bool})
+    table = table.astype({"day": int, "failed": bool}).sort_values("day", kind="stable")
     table.index = labels[table.pop("day").to_numpy()]
     failures = table[table["failed"]]
     for name, rows in failures.groupby("method", sort=False):

@@ -11,8 +11,9 @@ from scipy import linalg, optimize, special
 from .. import _checks as check
 from .._checks import FloatArray
 from ..estimation import Fit
-from ._elliptical import Normal, StudentT, VarianceMixture, t_log_generator
-from ._matrices import observations
+from ._base import Joint
+from ._matrices import changes, labelled, named
+from ._normal import Normal, StudentT, t_log_generator
 
 _NU_RANGE = (0.5, 500.0)
 _MAX_ITERATIONS = 1000
@@ -37,8 +38,8 @@ def fit_normal(x: ArrayLike) -> Fit[Normal]:
     >>> fit_normal([[0, 1], [2, 0], [4, 5]]).model.mu
     array([2., 2.])
     """
-    data, labels = _observations(x)
-    model = Normal(_labelled(data.mean(axis=0), labels), np.cov(data.T, ddof=0))
+    data, labels = changes(x)
+    model = Normal(labelled(data.mean(axis=0), labels), np.cov(data.T, ddof=0))
     return _fit(model, data, converged=True)
 
 
@@ -67,7 +68,7 @@ def fit_student_t(x: ArrayLike) -> Fit[StudentT]:
     >>> round(fit_student_t(x).params["nu"])
     4
     """
-    data, labels = _observations(x)
+    data, labels = changes(x)
     dim = data.shape[1]
     # A start that one wild row cannot ruin.
     centre = np.median(data, axis=0)
@@ -95,7 +96,7 @@ def fit_student_t(x: ArrayLike) -> Fit[StudentT]:
         why = "no heavier than normal" if nu > 1 else "heavier than it allows for"
         check.doubt(f"nu stopped at its bound of {nu:g}: the data's tails are {why}")
     model = StudentT(
-        _labelled(centre + spread * mu, labels), sigma * np.outer(spread, spread), nu
+        labelled(centre + spread * mu, labels), sigma * np.outer(spread, spread), nu
     )
     return _fit(model, data, converged)
 
@@ -112,22 +113,9 @@ def _best_nu(distance: FloatArray, dim: int) -> float:
     return max(_NU_RANGE, key=lambda nu: t_log_generator(distance, nu, dim).sum())
 
 
-def _observations(x: ArrayLike) -> tuple[FloatArray, pd.Index | None]:
-    data, labels = observations(x)
-    if all(check.look_like_prices(column) for column in data.T):
-        check.doubt("x looks like prices, not returns; try np.log(x).diff().dropna()")
-    return data, labels
-
-
-def _labelled(values: FloatArray, labels: pd.Index | None) -> Any:
-    return values if labels is None else pd.Series(values, labels)
-
-
 def _fit(model: Any, data: FloatArray, converged: bool) -> Fit:
-    names = range(model.dim) if model.labels is None else model.labels
-    params = {f"mu[{a}]": value for a, value in zip(names, model._mu, strict=True)}
-    for i, j in zip(*np.triu_indices(model.dim), strict=True):
-        params[f"sigma[{names[i]},{names[j]}]"] = model._sigma[i, j]
+    params = named("mu", model._mu, model._names)
+    params |= named("sigma", model._sigma, model._names)
     if isinstance(model, StudentT):
         params["nu"] = model.nu
     return Fit(
@@ -140,7 +128,7 @@ def _fit(model: Any, data: FloatArray, converged: bool) -> Fit:
     )
 
 
-def _inverse_information(model: VarianceMixture, n: int) -> FloatArray:
+def _inverse_information(model: Joint, n: int) -> FloatArray:
     """Inverse of the expected information of n rows, in the order of `params`."""
     d = model.dim
     nu = model.nu if isinstance(model, StudentT) else np.inf

@@ -1,4 +1,4 @@
-"""Checks on data matrices and dispersion matrices."""
+"""Data matrices and dispersion matrices: checking, scaling and naming them."""
 
 from typing import Any
 
@@ -9,8 +9,10 @@ from .. import _checks as check
 from .._checks import FloatArray
 
 
-def observations(x: Any, name: str = "x") -> tuple[FloatArray, pd.Index | None]:
-    """Rows of data that span all their columns, and the columns' labels if any."""
+def observations(
+    x: Any, name: str = "x", *, full_rank: bool = True
+) -> tuple[FloatArray, pd.Index | None]:
+    """Rows of data with no constant column, and the columns' labels if any."""
     if isinstance(x, pd.Series):
         x = x.to_frame()
     data = check.finite(x, name)
@@ -20,7 +22,7 @@ def observations(x: Any, name: str = "x") -> tuple[FloatArray, pd.Index | None]:
             f"{name} must be a table of observations, not of shape {data.shape}"
         )
     n, d = data.shape
-    if n <= d:
+    if full_rank and n <= d:
         raise ValueError(f"{name} needs more rows than columns, but has {n} and {d}")
     labels = x.columns if isinstance(x, pd.DataFrame) else None
     names = pd.RangeIndex(d) if labels is None else labels
@@ -31,6 +33,8 @@ def observations(x: Any, name: str = "x") -> tuple[FloatArray, pd.Index | None]:
         raise ValueError(
             f"column {names.tolist()[spread.argmin()]!r} of {name} is constant"
         )
+    if not full_rank:
+        return data, labels
     correlation = np.atleast_2d(np.corrcoef(data / spread, rowvar=False))
     values, vectors = np.linalg.eigh(correlation)
     if values[0] < 1e-12 * d:
@@ -39,6 +43,53 @@ def observations(x: Any, name: str = "x") -> tuple[FloatArray, pd.Index | None]:
             f"columns {involved} of {name} are collinear; drop one of them"
         )
     return data, labels
+
+
+def changes(
+    x: Any, name: str = "x", *, full_rank: bool = True
+) -> tuple[FloatArray, pd.Index | None]:
+    """`observations` that should be returns or other changes, and not levels."""
+    data, labels = observations(x, name, full_rank=full_rank)
+    if all(check.look_like_prices(column) for column in data.T):
+        check.doubt(
+            f"{name} looks like prices, not returns; try timeseries.returns({name})"
+        )
+    return data, labels
+
+
+def labelled(values: FloatArray, labels: pd.Index | None) -> Any:
+    return values if labels is None else pd.Series(values, labels)
+
+
+def named(
+    name: str, values: FloatArray, labels: Any, columns: Any = None, offset: int = 0
+) -> dict[str, float]:
+    """Entries under keys such as sigma[a,b].
+
+    A matrix without `columns` is symmetric, and gives its triangle from `offset` up.
+    """
+    if values.ndim == 1:
+        return {f"{name}[{a}]": v for a, v in zip(labels, values, strict=True)}
+    pairs: Any = np.ndindex(values.shape)
+    if columns is None:
+        columns, pairs = labels, zip(*np.triu_indices(len(values), offset), strict=True)
+    return {f"{name}[{labels[i]},{columns[j]}]": values[i, j] for i, j in pairs}
+
+
+def correlation_of(cov: FloatArray) -> FloatArray:
+    """One covariance matrix, or a stack of them, scaled to a unit diagonal."""
+    scale = np.sqrt(np.diagonal(cov, axis1=-2, axis2=-1))
+    return cov / (scale[..., :, None] * scale[..., None, :])
+
+
+def inverse_information(information: FloatArray) -> FloatArray:
+    """The inverse, or infinite variances if the data do not determine the estimates."""
+    with np.errstate(all="ignore"):
+        scale = np.outer(*[np.sqrt(np.diag(information))] * 2)
+        unit = information / scale
+    if not np.isfinite(unit).all() or np.linalg.eigvalsh(unit)[0] < 1e-13:
+        return np.diag(np.full(len(unit), np.inf))
+    return np.linalg.inv(unit) / scale
 
 
 def cholesky(matrix: FloatArray, name: str) -> FloatArray:

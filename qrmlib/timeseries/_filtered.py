@@ -88,14 +88,19 @@ class Filtered:
             are the mean and standard deviation of the sum of the days up to it.
         """
         horizon = check.count(horizon, "horizon")
-        mean, h = self._means(horizon), self._variances(np.ones(horizon))
-        response = np.cumsum(self._responses(np.eye(1, horizon)[0]))
-        table = {
-            "mean": mean,
-            "volatility": np.sqrt(h),
-            "total_mean": np.cumsum(mean),
-            "total_std": np.sqrt(np.convolve(response**2, h)[:horizon]),
-        }
+        with np.errstate(over="ignore", invalid="ignore"):
+            mean, h = self._means(horizon), self._variances(np.ones(horizon))
+            response = np.cumsum(self._responses(np.eye(1, horizon)[0]))
+            table = {
+                "mean": mean,
+                "volatility": np.sqrt(h),
+                "total_mean": np.cumsum(mean),
+                "total_std": np.sqrt(np.convolve(response**2, h)[:horizon]),
+            }
+        if not np.isfinite(list(table.values())).all():
+            raise ValueError(
+                f"the forecasts of {self.model} explode beyond all numbers"
+            )
         return pd.DataFrame(table, pd.RangeIndex(1, horizon + 1, name="days ahead"))
 
     def simulate(
@@ -127,6 +132,8 @@ class Filtered:
         """
         shape = [check.count(horizon, "horizon")]
         shape += [] if n_paths is None else [check.count(n_paths, "n_paths")]
+        if isinstance(innovations, Filtered):
+            raise ValueError("innovations is a fit; pass its .residuals")
         law = self.model.innovations if innovations is None else innovations
         if is_distribution(law):
             z = as_distribution(law).sample(int(np.prod(shape)), rng).reshape(shape)

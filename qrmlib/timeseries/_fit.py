@@ -16,7 +16,7 @@ from ._filtered import Filtered, History
 from ._likelihood import Likelihood, Problem
 from ._model import GARCH
 from ._recursions import is_stable
-from ._search import NU_RANGE, bounds, maximise
+from ._search import NU_RANGE, SMALLEST_OMEGA, bounds, maximise
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -115,7 +115,7 @@ def fit_garch(
     return GarchFit(
         model,
         pd.Series(
-            np.concatenate([*estimates, [model.nu] * student]), names, copy=False
+            np.concatenate([*estimates, [model.nu] * student]), names.view(), copy=False
         ),
         point.loglik - values.size * math.log(scale),
         values.size,
@@ -199,7 +199,7 @@ def _model(point: Likelihood, centre: float, scale: float) -> GARCH:
 
 def _doubts(point: Likelihood, model: GARCH, converged: bool) -> bool:
     """Warn of the first thing that is wrong, and say whether this is a maximum."""
-    if point.h.min() < 1e-7:
+    if point.h.min() < 1e-7 and (np.diff(point.problem.x) == 0).sum() > 1:
         check.doubt(
             "the likelihood is unbounded, as the volatility falls to zero on a run of "
             "equal values; the fit has not converged"
@@ -217,6 +217,11 @@ def _doubts(point: Likelihood, model: GARCH, converged: bool) -> bool:
         check.doubt(
             f"the alphas and betas add up to {model.persistence:.4f}, so the model has "
             "no finite long-run variance; trust only short forecasts"
+        )
+    elif point.theta[point.problem.omega] < 2 * SMALLEST_OMEGA:
+        check.doubt(
+            "omega is 0, so the model's variance dies away in the long run; trust only "
+            "short forecasts"
         )
     elif point.problem.student and not NU_RANGE[0] * 1.001 < model.nu < NU_RANGE[1] - 1:
         why = "no heavier than normal" if model.nu > 3 else "too heavy for a variance"

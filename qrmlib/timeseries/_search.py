@@ -7,7 +7,7 @@ from .._newton import Summit, climb
 from ._likelihood import Likelihood, Problem
 from ._recursions import is_stable, lagged, yule_walker
 
-NU_RANGE = (2.05, 500.0)
+NU_RANGE, SMALLEST_OMEGA = (2.05, 500.0), 1e-12
 # Sums of the alphas and of the betas: those usual for daily returns, and the corners
 # in which rival maxima have been found on shares and exchange rates.
 _USUAL = [(0.03, 0.96), (0.08, 0.89), (0.15, 0.7)]
@@ -16,7 +16,7 @@ _RIVALS = [(0.005, 0.993), (0.03, 0.96), (0.1, 0.75), (0.3, 0.1)]
 
 def bounds(problem: Problem) -> tuple[FloatArray, FloatArray]:
     lower, upper = np.full(problem.size, -np.inf), np.full(problem.size, np.inf)
-    lower[problem.omega :], lower[problem.omega] = 0, 1e-12
+    lower[problem.omega :], lower[problem.omega] = 0, SMALLEST_OMEGA
     upper[problem.beta] = 1
     if problem.orders[1] == 1:
         lower[problem.ma], upper[problem.ma] = -1, 1
@@ -32,7 +32,7 @@ def maximise(problem: Problem, start: FloatArray | None) -> Summit[Likelihood]:
         first = Likelihood(problem, np.minimum(np.maximum(start, box[0]), box[1]))
         if first.loglik > -np.inf:
             found.append(climb(first, *box, close=1e-3))
-            if _sound(found[0]):
+            if _sound(found[0]) and _worth_following(found[0].point):
                 return found[0]
     for mean in _mean_starts(problem):
         starts = _starts(problem, mean, _USUAL)
@@ -58,6 +58,19 @@ def _sound(summit: Summit[Likelihood]) -> bool:
     """At alpha = 0 the betas have no effect, which can trap a climb there."""
     alpha = summit.point.theta[summit.point.problem.alpha]
     return summit.converged and (alpha.size == 0 or bool(alpha.any()))
+
+
+def _worth_following(point: Likelihood) -> bool:
+    """A maximum on a bound, or with an almost level volatility, is soon overtaken."""
+    problem, h = point.problem, point.h
+    if not problem.orders[2]:
+        return True
+    beta = point.theta[problem.beta]
+    inside = point.theta[problem.omega] > SMALLEST_OMEGA and (
+        beta.any() or not beta.size
+    )
+    gain = (h.size * np.log(h.sum() / h.size) - np.log(h).sum()) / 2
+    return bool(inside and gain > 8)
 
 
 def _unrivalled(point: Likelihood) -> bool:

@@ -190,6 +190,25 @@ def test_bad_input(arguments, message):
         rolling_forecasts(**{"losses": LOSSES, "methods": "ewma"} | arguments)
 
 
-def test_a_number_is_not_a_forecast():
+@pytest.mark.parametrize("figures", [2.0, None, (2.0, 3.0), np.array([2.0, 3.0])])
+def test_figures_are_not_a_forecast(figures):
     with pytest.raises(TypeError, match="a distribution or a sample"):
-        rolling_forecasts(LOSSES, lambda past: past.max())
+        rolling_forecasts(LOSSES, lambda past: figures)
+
+
+@pytest.mark.parametrize("layout", ["%Y-%m-%d", "%m/%d/%Y", "%d/%m/%Y", "%d.%m.%Y"])
+def test_dates_as_text(layout):
+    losses = LOSSES.set_axis(LOSSES.index.strftime(layout))
+    run = rolling_forecasts(losses, "historical", window=500)
+    assert run.between(2006, 2006).losses.tolist() == LOSSES["2006"].tolist()
+    with pytest.raises(ValueError, match="not in order"):
+        rolling_forecasts(losses[::-1], "historical")
+
+
+def test_rolling_fits_do_not_stay_on_a_lesser_maximum():
+    losses = -returns(qrm.datasets.us_stocks()["AMD"])[:"2018-03-12"]
+    run = rolling_forecasts(losses, "garch-normal", window=500, start="2017-11", step=3)
+    with qrm._checks.collected_doubts():
+        for day, var in run.var.iloc[:, 0].items():
+            alone = forecast(losses[:day][-501:-1], "garch-normal")
+            assert var == approx(alone.ppf(0.99), rel=0.01)

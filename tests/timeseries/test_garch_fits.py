@@ -149,6 +149,13 @@ def test_a_bad_start_does_not_end_on_a_false_boundary(start):
     )
 
 
+@pytest.mark.parametrize("tick", [1e4, 2e4])
+def test_one_bad_tick_does_not_end_the_search(tick):
+    x = np.insert(GARCH(0.05, 0.1, 0.85).simulate(1000, rng=1), 500, tick)
+    best = -stats.t.nnlf(stats.t.fit(x, 4, loc=0, scale=1), x)
+    assert fit_arma(x, 0, 0, "t").loglik == approx(best, abs=1e-4)
+
+
 def test_results_keep_their_dates_and_their_own_data():
     x = SP["2010":"2014"].copy()
     fit = fit_garch(x, ar=2)
@@ -180,6 +187,7 @@ DAYS = pd.date_range("2020", periods=600)
         (np.r_[NOISE, np.zeros(300)], {}, "run of equal values"),
         (np.diff(NOISE[:80]), {"ma": 1, "p": 0, "q": 0}, "MA part is on its bound"),
         (1.01 ** np.arange(600) + NOISE, {"ar": 1, "p": 0, "q": 0}, "not stationary"),
+        (returns(qrm.datasets.euro_rates()["USD"])[3500:4000], {}, "omega is 0"),
         (100 + NOISE.cumsum(), {}, "looks like prices"),
     ],
 )

@@ -156,6 +156,7 @@ def test_stationarity(model, weak, strict):
         (lambda: GARCH(1, nu=2), "nu must be greater than 2"),
         (lambda: GARCH(1, 4).tail_index(), "no stationary distribution"),
         (lambda: GARCH(1, 50).simulate(1000, rng=0), "explode"),
+        (lambda: GARCH(1, [0.6, 0], 0.9).filter(X).forecast(3000), "explode"),
         (lambda: GARCH(0, 0.1, 0.9).simulate(10), "filter"),
         (lambda: GARCH(1, ma=50).filter(X), "overflow"),
         (lambda: ewma(X, 94), "write 0.94"),

@@ -1,6 +1,6 @@
 """Figures printed in the lecture notes, each with the library's own calculation."""
 
-from . import measures, series, tails
+from . import dependence, measures, series, tails
 
 CASES = [
     measures.normal_loss,
@@ -15,4 +15,5 @@ CASES = [
     series.microsoft,
     series.daily_backtest,
     series.ten_day_backtest,
+    dependence.constant_correlation,
 ]
