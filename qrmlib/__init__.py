@@ -23,6 +23,7 @@ _MODULES = (
     "extremes",
     "timeseries",
     "multivariate",
+    "copulas",
     "market",
     "datasets",
     "plots",

@@ -12,9 +12,10 @@ import warnings
 
 import numpy as np
 from scipy import stats
+from statsmodels.distributions.copula import api as peer
 
 import qrmlib as qrm
-from tests.peers import arch_fit
+from tests.peers import arch_fit, vine_fit
 
 
 def seconds(job):
@@ -141,12 +142,47 @@ def multivariate():
             print(f"{name}, {len(days):,} days: {taken:.2f} s, {peak:.0f} MB allocated")
 
 
+def in_turns(ours, theirs):
+    rounds = [
+        [timeit.timeit(job, number=5) / 5 for job in (ours, theirs)] for _ in range(7)
+    ]
+    mine, other = np.min(rounds, axis=0)
+    return f"{1000 * mine:.1f} ms, {other / mine:.1f} times as fast"
+
+
+def copulas():
+    c = qrm.copulas
+    u = c.pseudo_observations(qrm.datasets.bmw_siemens().to_numpy()[-2000:])
+    for family in c.StudentT, c.Clayton, c.Gumbel:
+        gain = family.fit(u).loglik - vine_fit(family.__name__, u).loglik(u)
+        times = in_turns(
+            lambda f=family: f.fit(u), lambda f=family: vine_fit(f.__name__, u)
+        )
+        print(f"{family.__name__} fit: {times} as pyvinecopulib, gain {gain:+.0e}")
+    prices = qrm.datasets.dow_jones().iloc[-2001:, :10]
+    ten = c.pseudo_observations(qrm.timeseries.returns(prices))
+    print(f"t fit to 2,000 by 10: {seconds(lambda: c.StudentT.fit(ten)):.2f} s")
+    for ours, theirs in [
+        (c.Clayton(2), peer.ClaytonCopula(2)),
+        (c.Gumbel(2), peer.GumbelCopula(2)),
+        (c.Frank(5), peer.FrankCopula(5)),
+        (c.StudentT(0.5, 4), peer.StudentTCopula(0.5, 4)),
+        (c.StudentT(0.5, 4.5), peer.StudentTCopula(0.5, 4.5)),
+    ]:
+        times = in_turns(
+            lambda m=ours: m.sample(200_000), lambda m=theirs: m.rvs(200_000)
+        )
+        print(f"200,000 draws of {ours}: {times} as statsmodels")
+
+
 def main():
     print(
         f"{platform.machine()}, Python {platform.python_version()}, numpy "
         f"{np.__version__}"
     )
-    jobs = {job.__name__: job for job in (selection, extremes, garch, multivariate)}
+    jobs = {
+        job.__name__: job for job in (selection, extremes, garch, multivariate, copulas)
+    }
     for name in sys.argv[1:] or jobs:
         jobs[name]()
 

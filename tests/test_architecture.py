@@ -15,7 +15,15 @@ PACKAGE = Path(qrmlib.__file__).parent
 FLOORS = [
     {"_checks", "_numerics", "_derivatives", "_labels", "_newton", "_progress"}
     | {"distributions", "measures", "estimation"},
-    {"portfolio", "simulation", "extremes", "timeseries", "multivariate", "market"},
+    {
+        "portfolio",
+        "simulation",
+        "extremes",
+        "timeseries",
+        "multivariate",
+        "copulas",
+        "market",
+    },
     {"datasets", "plots", "widgets", "selfcheck"},
 ]
 FLOOR = {name: height for height, names in enumerate(FLOORS) for name in names}

@@ -59,6 +59,23 @@ class Averager:
         elif isinstance(law, Continuous):
             with np.errstate(divide="ignore"):
                 self._ends, self._middle = np.log(law._support()), np.log(law.ppf(0.5))
+            self._marks, self._atoms = np.empty(0), np.empty((2, 0))
+            total = self(lambda v, rows: 0 * v, np.exp([self._middle]))
+            if not abs(total[0]) < 1e-9:
+                self._refine(law)
+
+    def _refine(self, law: Continuous) -> None:
+        """For a law that is very narrow, very wide, or infinitely dense at an end.
+
+        Its quantiles become further edges. Mass that is nearer to an end than the
+        floats can tell becomes an atom.
+        """
+        ends = np.clip(law._support() * np.array([1 + 1e-10, 1 - 1e-10]), 1e-300, 1e300)
+        with np.errstate(all="ignore"):
+            marks = law.ppf([1e-13, 1e-3, 0.1, 0.9, 1 - 1e-3, 1 - 1e-13])
+            self._atoms = np.array([ends, np.log([law.cdf(ends[0]), law.sf(ends[1])])])
+        self._ends, self._marks = np.log(ends), np.log(np.clip(marks, *ends))
+        self._middle = np.clip(self._middle, *self._ends)
 
     def __call__(self, kernel: Kernel, peaks: FloatArray) -> FloatArray:
         """`peaks` holds, for each kernel, the value of V at which it changes most."""
@@ -81,10 +98,9 @@ class Averager:
                 [self._slowly(kernel, rows.start + i) for i in range(peaks.size)]
             )
         peak = np.log(peaks).clip(self._middle - _REACH, self._middle + 3 * _REACH)
-        inner = np.sort(np.c_[peak, np.full(peak.size, self._middle)])
-        edges = np.c_[inner[:, 0] - _REACH, inner, inner[:, 1] + _REACH].clip(
-            *self._ends
-        )
+        fixed = np.tile(np.r_[self._middle, self._marks], (peak.size, 1))
+        inner = np.sort(np.c_[peak, fixed])
+        edges = np.c_[inner[:, 0] - _REACH, inner, inner[:, -1] + _REACH]
 
         def integrand(u: FloatArray) -> FloatArray:
             v = np.exp(u)
@@ -93,7 +109,10 @@ class Averager:
             )
             return kernel(v, rows) + density + u
 
-        return log_integral(integrand, edges)
+        found = log_integral(integrand, edges.clip(*self._ends))
+        if not self._atoms.size:
+            return found
+        return log_sum(np.c_[found, kernel(self._atoms[:1], rows) + self._atoms[1]])
 
     def _slowly(self, kernel: Kernel, row: int) -> float:
         def value(v: FloatArray) -> FloatArray:

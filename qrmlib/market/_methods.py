@@ -4,6 +4,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from .. import _checks as check
+from ..copulas import Copula, StudentT
 from ..timeseries._fit import checked_orders
 
 # For each method, what filters the losses and what describes the residuals.
@@ -18,6 +19,7 @@ PARTS = {
 }
 JOINT = (
     "multivariate-ewma",
+    "copula-garch",
     *(f"{m}-{z}" for m in ("ccc", "dcc", "dvec") for z in ("normal", "t")),
 )
 
@@ -43,7 +45,8 @@ class Method:
 
     Further methods model the assets of a portfolio jointly, with `qrmlib.multivariate`:
     "multivariate-ewma", and "ccc-", "dcc-" or "dvec-" followed by "normal" or "t". CCC
-    and DCC are fitted in two stages, and DVEC in its vector form.
+    and DCC are fitted in two stages, and DVEC in its vector form. "copula-garch" is
+    `fit_copula_garch`, and is simulated at every horizon.
 
     Parameters
     ----------
@@ -60,6 +63,8 @@ class Method:
         today's volatility, and use a GPD at both ends where the table names a tail.
     square_root : bool
         Instead of simulating h days, multiply the one-day loss by :math:`\sqrt h`.
+    copula : family
+        The copula of "copula-garch".
 
     Examples
     --------
@@ -77,6 +82,7 @@ class Method:
     n_excesses: int | None = None
     n_paths: int = 10_000
     square_root: bool = False
+    copula: type[Copula] = StudentT
 
     def __post_init__(self) -> None:
         check.option(self.name, (*PARTS, *JOINT), "method")

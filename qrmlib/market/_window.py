@@ -14,6 +14,7 @@ from .._labels import check_dates, doubt_prices, time_series
 from ..distributions import Distribution, as_distribution, standardised_t
 from ..extremes import fit_pot, fit_two_tails
 from ..timeseries import GARCH, ewma, fit_garch
+from ._copula_garch import fit_copula_garch
 from ._methods import JOINT, PARTS, Method, as_method
 
 # The losses of each asset, and the units held.
@@ -102,8 +103,12 @@ class Window:
         stretch = math.sqrt(horizon / days)
         if self.table and method.name in JOINT:
             joint, weights = self._joint(method, self.table[0]), self.table[1]
-            if days > 1:
-                return joint.simulate(days, method.n_paths, rng=rng).sum(0) @ weights
+            if days > 1 or method.name == "copula-garch":
+                return (
+                    stretch
+                    * joint.simulate(days, method.n_paths, rng=rng).sum(0)
+                    @ weights
+                )
             mean, cov = joint._tomorrow()
             mean, std = weights @ mean, math.sqrt(weights @ cov @ weights)
             return standardised_t(joint.model.nu, stretch * mean, stretch * std)
@@ -142,6 +147,9 @@ class Window:
             return multivariate.ewma(table, method.decay)
         family, innovations = method.name.split("-")
         ar = method._orders[0]
+        if family == "copula":
+            joined = partial(fit_copula_garch, copula=method.copula, ar=ar)
+            return self._shared((method.copula, ar), table, joined)
         fit = partial(
             getattr(multivariate, f"fit_{family}"), ar=ar, innovations=innovations
         )

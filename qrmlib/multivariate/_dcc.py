@@ -55,8 +55,8 @@ class DCC(Dynamic):
         phi: ArrayLike | None = None,
         nu: float = math.inf,
     ) -> None:
-        self.labels = labels_of(omega, alpha, beta, corr, mu)
-        sizes = [len(v) for v in (omega, alpha, beta, corr, mu) if np.ndim(v)]  # type: ignore[arg-type]
+        self.labels = labels_of(omega, alpha, beta, corr, mu, phi)
+        sizes = [len(v) for v in (omega, alpha, beta, corr, mu, phi) if np.ndim(v)]  # type: ignore[arg-type]
         self.dim = sizes[0] if sizes else 2
         self._omega, self._alpha, self._beta = (
             check.greater_than(

@@ -51,7 +51,7 @@ class DVEC(Dynamic):
         phi: ArrayLike | None = None,
         nu: float = math.inf,
     ) -> None:
-        self.labels = labels_of(omega, alpha, beta, mu)
+        self.labels = labels_of(omega, alpha, beta, mu, phi)
         self.dim = len(np.atleast_2d(check.finite(omega, "omega")))
         self._omega = self._as_matrix(omega, "omega")
         self._alpha, self._beta = (

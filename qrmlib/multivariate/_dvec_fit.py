@@ -73,7 +73,7 @@ class _JointDVEC(JointLikelihood):
         return u[1:]
 
     def _matrices(self, u: FloatArray) -> tuple[FloatArray, FloatArray]:
-        roots: FloatArray = np.take(np.append(0.0, u), self._places)
+        roots: FloatArray = np.append(0.0, u)[self._places]
         matrices = roots @ roots.transpose(0, 2, 1)
         matrices[0] += 1e-10 * np.eye(self.dim)
         return roots, (matrices + matrices.transpose(0, 2, 1)) / 2
@@ -87,7 +87,7 @@ class _JointDVEC(JointLikelihood):
                 by_cov, alpha, beta, news, cov, self._start
             )
             by_u = np.bincount(self._places.ravel(), (2 * by_matrices @ roots).ravel())
-            return by_u[1:], 2 * (by_news @ errors[..., None])[..., 0]
+            return by_u[1:].astype(float), 2 * (by_news @ errors[..., None])[..., 0]
 
         return cov, gradients
 

@@ -56,7 +56,8 @@ class Dynamic(Labelled, ABC):
         """
         values = self._as_rows(self._aligned(x, "x"))
         check_dates(x, "x")
-        changes(self._aligned(x, "x"), full_rank=False)
+        if len(np.atleast_2d(values)) > 1:
+            changes(self._aligned(x, "x"), full_rank=False)
         deviations = np.atleast_2d(values) - self._mu
         errors = deviations.copy()
         errors[1:] -= deviations[:-1] @ self._phi.T

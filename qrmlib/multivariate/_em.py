@@ -220,6 +220,13 @@ def _on_a_spike(state: _State) -> bool:
     return law.lam <= state.model.dim / 2 and law.chi + state.distance.min() < 1e-9
 
 
+def _skew_ratio(model: GeneralisedHyperbolic) -> float:
+    """How far the spread of W outweighs the normal noise, in the direction of gamma."""
+    low, middle, high = model.mixing.ppf([0.16, 0.5, 0.84])
+    size = model._gamma @ linalg.cho_solve((model._root, True), model._gamma)
+    return float(size * ((high - low) / 2) ** 2 / middle)
+
+
 def _doubts(state: _State, family: Family, converged: bool) -> bool:
     shape = family.clip(state.theta[-len(family.names) :])
     if not converged and state.model.mixing.chi + state.distance.min() < 1e-3:
@@ -229,6 +236,11 @@ def _doubts(state: _State, family: Family, converged: bool) -> bool:
             "fit has not converged. Try the 'nig' or 'skewed-t' family, and remove "
             "days "
             "on which nothing moved"
+        )
+    elif state.model._gamma.any() and _skew_ratio(state.model) > 300:
+        check.doubt(
+            "sigma is collapsing, as one direction of x is fitted by W alone; use more "
+            "rows, or symmetric=True"
         )
     elif not converged:
         check.doubt("the EM algorithm has not converged; is x close to normal?")

@@ -28,7 +28,7 @@ def observations(
     names = pd.RangeIndex(d) if labels is None else labels
     if not names.is_unique:
         raise ValueError(f"{name} repeats the column {names[names.duplicated()][0]!r}")
-    spread = np.ptp(data, axis=0)
+    spread = np.ptp(np.asfortranarray(data), axis=0)  # far faster by columns
     if not spread.all():
         raise ValueError(
             f"column {names.tolist()[spread.argmin()]!r} of {name} is constant"
@@ -97,10 +97,12 @@ def cholesky(matrix: FloatArray, name: str) -> FloatArray:
     scale = np.sqrt(np.abs(np.diag(matrix)))
     if (np.abs(matrix - matrix.T) > 1e-8 * np.outer(scale, scale)).any():
         raise ValueError(f"{name} is not symmetric")
-    try:
-        return np.linalg.cholesky(matrix).astype(float)
-    except np.linalg.LinAlgError:
+    # Rounding decides whether a singular matrix factorises, so that is no test.
+    if not scale.all() or np.linalg.eigvalsh(matrix / np.outer(scale, scale))[
+        0
+    ] < 1e-14 * len(scale):
         raise ValueError(
             f"{name} is not positive definite: its smallest eigenvalue is "
             f"{np.linalg.eigvalsh(matrix)[0]:.3g}"
-        ) from None
+        )
+    return np.linalg.cholesky(matrix).astype(float)

@@ -3,6 +3,7 @@
 Each plot function draws on `ax`, or on a new figure without one, and returns the axes.
 """
 
+from ._copulas import copula_density, copula_scatter
 from ._extremes import (
     fitted_tail,
     hill,
@@ -20,6 +21,8 @@ from ._series import correlogram, cross_correlogram, violations
 from ._style import use_style
 
 __all__ = [
+    "copula_density",
+    "copula_scatter",
     "correlogram",
     "cross_correlogram",
     "distribution_function",

@@ -19,12 +19,18 @@ _POINTS: dict[str, Any] = {"linestyle": "", "marker": "o", "markersize": 3.5}
 
 
 def qq(
-    sample: ArrayLike, reference: Any, *, ax: Axes | None = None, **style: Any
+    sample: ArrayLike,
+    reference: Any,
+    *,
+    diagonal: bool = False,
+    ax: Axes | None = None,
+    **style: Any,
 ) -> Axes:
     """Q-Q plot: the ordered sample against the quantiles i/(n+1) of a distribution.
 
-    The line passes through the quartiles. Points that curve above it on the right have
-    a heavier tail than the reference. Further keywords go to ``Axes.plot``.
+    The line passes through the quartiles or, for a reference with no free location or
+    scale, is the `diagonal`. Points that curve above it on the right have a heavier
+    tail than the reference. Further keywords go to ``Axes.plot``.
 
     Examples
     --------
@@ -39,6 +45,8 @@ def qq(
     ax = axes(ax)
     ax.plot(law.ppf(_positions(y.size)), y, **_POINTS | style)
     quartiles = np.c_[law.ppf([0.25, 0.75]), np.quantile(y, [0.25, 0.75])]
+    if diagonal:
+        quartiles[:, 1] = quartiles[:, 0]
     if np.ptp(quartiles[:, 0]) > 0:
         ax.axline(*map(tuple, quartiles), color="0.4", linewidth=1, zorder=1)
     ax.set(xlabel="Reference quantile", ylabel="Sample quantile")

@@ -141,9 +141,12 @@ class Filtered:
             z = np.random.default_rng(rng).choice(
                 check.sample(law, "innovations"), shape
             )
+        return self._paths(z)
+
+    def _paths(self, z: FloatArray) -> FloatArray:
         with np.errstate(over="ignore", invalid="ignore"):
             errors = np.sqrt(self._variances(z * z)) * z
-            paths = (self._responses(errors.T) + self._means(shape[0])).T
+            paths = (self._responses(errors.T) + self._means(len(z))).T
         if not np.isfinite(paths).all():
             raise ValueError(f"the paths of {self.model} explode beyond all numbers")
         return paths

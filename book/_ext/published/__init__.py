@@ -16,4 +16,8 @@ CASES = [
     series.daily_backtest,
     series.ten_day_backtest,
     dependence.constant_correlation,
+    dependence.copula_fits,
+    dependence.joint_tails_by_level,
+    dependence.joint_tails_by_dimension,
+    dependence.threshold_correlations,
 ]

@@ -13,7 +13,7 @@ from .rows import Case, Row
 
 def microsoft() -> Case:
     returns = timeseries.returns(qrm.datasets.dow_jones()["MSFT"])
-    params = timeseries.fit_garch(returns["1993":], ar=1, innovations="t").params
+    params = timeseries.fit_garch(returns["1993":"2000"], ar=1, innovations="t").params
     return Case(
         "AR(1)–GARCH(1,1) with $t$ innovations for Microsoft, 1993–2000",
         "Embrechts, module E5",
