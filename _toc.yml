@@ -31,6 +31,15 @@ parts:
       - file: notebooks/13_factor_models
       - file: notebooks/14_elliptical_and_mixtures
       - file: notebooks/15_multivariate_garch
+  - caption: "Part V: Copulas"
+    numbered: 2
+    chapters:
+      - file: notebooks/16_copulas
+      - file: notebooks/17_archimedean_copulas
+      - file: notebooks/18_building_copulas
+      - file: notebooks/19_dependence_measures
+      - file: notebooks/20_fitting_copulas
+      - file: notebooks/21_systemic_risk
   - caption: Practice
     chapters:
       - file: book/exercises
@@ -42,6 +51,7 @@ parts:
   - caption: Look it up
     chapters:
       - file: book/notation
+      - file: book/gallery
       - file: book/data
       - file: book/reference
         sections:

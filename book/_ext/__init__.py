@@ -4,7 +4,7 @@ from typing import Any
 
 from sphinx.application import Sphinx
 
-from . import execution, results_table, theme
+from . import execution, gallery, results_table, theme
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
@@ -14,4 +14,5 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("html-page-context", theme.drop_thebe)
     app.connect("build-finished", theme.drop_icon_script)
     app.add_directive("reproduced-results", results_table.ReproducedResults)
+    app.add_directive("copula-gallery", gallery.CopulaGallery)
     return {"parallel_read_safe": True}

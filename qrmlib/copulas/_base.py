@@ -44,7 +44,9 @@ class Copula(Labelled):
     To make a bivariate copula of your own, use `from_cdf`, `from_generator` or
     `from_pickands`. Or subclass this, define ``cdf(self, u)`` for an array with two
     columns, and call `check`. The rest is then found numerically: densities to about
-    five digits, and rank correlations to about four.
+    five digits, and rank correlations to about four. Within 0.001 of the upper edges,
+    the density is held at its value at that distance. `has_density` is a numerical
+    guess, which a subclass can overrule by setting it.
 
     Attributes
     ----------
@@ -62,6 +64,12 @@ class Copula(Labelled):
 
     dim: int = 2
     labels: pd.Index | None = None
+
+    def __init_subclass__(cls) -> None:
+        # A bare formula gets the checks of its input, and exact values on the edges.
+        if "cdf" in vars(cls) and cls._cdf is Copula._cdf:
+            cls._cdf = vars(cls)["cdf"]  # type: ignore[method-assign]
+            del cls.cdf
 
     def cdf(self, u: ArrayLike) -> Any:
         """The chance that every variable is at most its entry of `u`."""
@@ -249,15 +257,14 @@ class Copula(Labelled):
         return np.minimum(np.maximum(self._cdf(_unit.inside(u)), lower), least)
 
     def _cdf(self, u: FloatArray) -> FloatArray:
-        if type(self).cdf is Copula.cdf:
-            raise TypeError("a subclass of Copula must define cdf")
-        return np.asarray(self.cdf(u), dtype=float)
+        raise TypeError("a subclass of Copula must define cdf")
 
     def _conditional(self, u: FloatArray, of: int) -> FloatArray:
         cdf = self._pair._cdf
         return _unit.slope(lambda x: cdf(with_column(u, 1 - of, x)), u[:, 1 - of])
 
     def _logpdf(self, u: FloatArray) -> FloatArray:
+        u = np.minimum(u, 0.999)
         density = _unit.slope(
             lambda v: self._conditional(with_column(u, 1, v), 1), u[:, 1], 1e-3
         )

@@ -94,6 +94,10 @@ class _Combination(Copula):
             raise ValueError(
                 "the copulas must be one or more, all of the same dimension"
             )
+        named = [part.labels for part in parts if part.labels is not None]
+        if any(not labels.equals(named[0]) for labels in named):
+            raise ValueError("the copulas must have the same labels, in the same order")
+        self.labels = named[0] if named else None
         shares = check.probabilities(weights, len(parts), "weights")
         self.copulas = tuple(
             part for part, share in zip(parts, shares, strict=True) if share
@@ -119,6 +123,12 @@ class _Combination(Copula):
 
     def _placed(self, k: int, u: FloatArray) -> FloatArray:
         return u
+
+    def _measure(self, values: Any) -> Any:
+        """Mend the diagonal, to which a part with equal pairs added its number."""
+        if np.ndim(values) == 0:
+            return values
+        return self._matrix(np.where(np.eye(self.dim), 1.0, values))
 
     def _sample(self, n: int, rng: np.random.Generator) -> FloatArray:
         counts = rng.multinomial(n, self.weights)
@@ -164,13 +174,14 @@ class Mixture(_Combination):
 
     def spearman_rho(self) -> Any:
         """The weighted mean of those of the parts."""
-        return self._mean(part.spearman_rho() for part in self.copulas)
+        return self._measure(self._mean(part.spearman_rho() for part in self.copulas))
 
     def tail_dependence(self) -> TailDependence:
         """The weighted means of those of the parts."""
         tails = [part.tail_dependence() for part in self.copulas]
         return TailDependence(
-            self._mean(t.lower for t in tails), self._mean(t.upper for t in tails)
+            self._measure(self._mean(t.lower for t in tails)),
+            self._measure(self._mean(t.upper for t in tails)),
         )
 
     def _cdf(self, u: FloatArray) -> FloatArray:
@@ -207,7 +218,8 @@ class OrdinalSum(_Combination):
 
     def _short_of_one(self, measure: str, power: int) -> Any:
         pairs = zip(self.weights.tolist(), self.copulas, strict=True)
-        return 1 - sum(w**power * (1 - getattr(part, measure)()) for w, part in pairs)
+        gaps = (w**power * (1 - getattr(part, measure)()) for w, part in pairs)
+        return self._measure(1 - sum(gaps))
 
     def kendall_tau(self) -> Any:
         """1 less the sum of each part's distance from 1, times its weight squared."""
@@ -283,6 +295,7 @@ class Transformed(Copula):
         if checked(copula).dim > 2:
             raise ValueError("a transform needs a copula of two variables")
         self._base, self._gamma = copula, on_arrays(function, "function")
+        self.labels = copula.labels
         self._undo = on_arrays(inverse, "inverse") if inverse else self._solve
         heights = self._gamma(np.r_[0, GRID, 1])
         if not (

@@ -145,6 +145,9 @@ def attainable_correlation(first: Any, second: Any) -> pd.Series:
         (a_low, a_high), (b_low, b_high) = (
             _ends(law, p) - c for law, c in zip(laws, centres, strict=True)
         )
+    seen = np.array([a_low**2 + a_high**2, b_low**2 + b_high**2]) @ weights
+    if (seen < 0.999 * np.array(variances)).any():
+        check.doubt("a variance is almost infinite, and the range is understated")
     products = a_low * b_high + a_high * b_low, a_low * b_low + a_high * b_high
     values = np.array(products) @ weights / np.sqrt(variances).prod()
     return pd.Series(values.clip(-1, 1), ["least", "greatest"])

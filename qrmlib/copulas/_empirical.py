@@ -69,8 +69,17 @@ class Empirical(Copula):
         """A sample has no limit to offer, so this raises a ValueError."""
         raise ValueError("data have no limit; use copulas.tail_dependence(x, share)")
 
+    def sf(self, u: ArrayLike) -> Any:
+        """The share of the rows that are above `u` in every column."""
+        return self._at(u, lambda v: share_below(-self._u, -v - 1e-12), True)
+
+    def _reflected(self, flips: tuple[bool, ...]) -> Copula:
+        flipped = Empirical(np.where(flips, -self._u, self._u))
+        flipped.labels = self.labels
+        return flipped
+
     def _cdf(self, u: FloatArray) -> FloatArray:
-        return share_below(self._u, u)
+        return share_below(self._u, u + 1e-12)  # so that 1 - 0.9 reaches 0.1
 
     _bounded_cdf = _cdf
 

@@ -94,6 +94,7 @@ class Family(Copula):
         if strict and not least - 1e-9 <= value <= most + 1e-9:
             raise ValueError(
                 f"{cls.__name__} has a {measure.replace('_', ' ').title().split()[0]} "
-                f"correlation from {round(least, 4) + 0:g} to {most:.4g}, not {value:g}"
+                f"correlation from {round(least, 9) + 0:.8g} to {most:.8g}, not "
+                f"{value:g}"
             )
         return cls._build([low if value <= least else high], dim)

@@ -18,6 +18,7 @@ from ._base import Copula, flips_of
 from ._dependence import rho_matrix, table_of, tau_matrix
 from ._elliptical import EllipticalCopula, Gaussian, StudentT, from_ranks
 from ._errors import likelihood_covariance, rank_influence
+from ._families import Clayton
 from ._family import Family
 from ._likelihood import NU_RANGE, EllipticalLikelihood, maximise, search_box
 from ._quick import log_likelihood
@@ -90,6 +91,7 @@ def fit(family: Any, u: Any, method: str, rotation: int, margins: str) -> Copula
         else:
             estimate = _explicit(family, data, method, ranks)
     model, params, loglik, converged, covariance = estimate
+    model.labels = labels
     if not converged:
         check.doubt("the search for the maximum of the likelihood has not converged")
     how = {"ml": "likelihood", "tau": "Kendall's tau", "rho": "Spearman's rho"}[method]
@@ -146,6 +148,12 @@ def _explicit(family: Any, u: FloatArray, method: str, ranks: bool) -> tuple[Any
         theta, converged = np.array([getattr(model, names[0])]), True
     room = np.minimum(theta - box[:, 0], box[:, 1] - theta)
     for name, value in zip(np.array(names)[room <= 0], theta[room <= 0], strict=True):
+        if family is Clayton and method == "ml" and value < 0:
+            check.doubt(
+                f"theta stopped at its bound of {value:.4g}, since below -1/2 the "
+                "density is unbounded; use method='tau' or a rotation"
+            )
+            continue
         check.doubt(
             f"{name} stopped at its bound of {value:.4g}: {family.__name__} cannot "
             "reach these data; try another family or a rotation"

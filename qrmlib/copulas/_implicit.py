@@ -8,9 +8,11 @@ import numpy as np
 from scipy import interpolate, special
 
 from .._checks import FloatArray
+from ..distributions import Discrete
 from ..multivariate import GeneralisedHyperbolic, NormalMixture
+from . import _unit
 from ._base import Copula, TailDependence
-from ._elliptical import Gaussian, StudentT
+from ._elliptical import StudentT
 from ._family import Family
 
 
@@ -127,30 +129,58 @@ class Implicit(Copula):
         whole = law._standard_logpdf(y[:, [1 - of]])
         return np.exp(self._model._average(part, law._peaks(y[:, 1 - of])) - whole)
 
+    def _mixing_rule(self, size: int) -> tuple[FloatArray, FloatArray]:
+        law = self._model._average.law
+        if isinstance(law, Discrete):
+            return law.values, law.probabilities
+        levels, weights = _unit.rule(size)
+        return law.ppf(levels[2:-2]).clip(1e-100), weights[2:-2] / weights[2:-2].sum()
+
     @cached_property
     def _nodes(self) -> tuple[FloatArray, FloatArray]:
-        # The density is far cheaper here than the conditional quantiles. A Gaussian
-        # copula that is a little wider supplies the points.
-        sigma = self._pair._model._sigma  # type: ignore[attr-defined]
-        guide = Gaussian(0.9 * sigma[0, 1] / math.sqrt(sigma[0, 0] * sigma[1, 1]))
-        z = np.linspace(-5.5, 5.5, 56)
-        normal = np.array(np.meshgrid(z, z)).reshape(2, -1)
-        u = special.ndtr(guide._root @ normal).T
-        weights = np.exp(self.logpdf(u) - guide.logpdf(u) - (normal**2).sum(axis=0) / 2)
-        return u[weights > 1e-9], weights[weights > 1e-9] / weights.sum()
+        # The mixture itself is far cheaper here than the conditional quantiles.
+        model, (w, shares) = self._model, self._mixing_rule(21)
+        z, weights = special.roots_hermitenorm(12)
+        normal = model._root @ np.array(np.meshgrid(z, z)).reshape(2, -1)
+        x = np.multiply.outer(normal, np.sqrt(w)) + np.outer(model._gamma, w)[:, None]
+        u = [
+            m.cdf(v.ravel() + mu)
+            for m, v, mu in zip(self._margins, x, model._mu, strict=True)
+        ]
+        weights = np.outer(np.outer(weights, weights), shares).ravel() / (2 * np.pi)
+        return np.transpose(u)[weights > 1e-9], weights[weights > 1e-9]
+
+    def _above(
+        self, w: FloatArray, first: FloatArray, second: FloatArray, shared: Any
+    ) -> FloatArray:
+        """Given each draw's W, the chance that a pair is above two other values."""
+        model = self._pair._model  # type: ignore[attr-defined]
+        scale = np.sqrt(np.diag(model._sigma))
+        (a, b), rho = model._gamma / scale, model._sigma[0, 1] / scale.prod()
+        one, two = np.sqrt(w + first), np.sqrt(w + second)
+        return _normal_cdf(
+            rho * shared / (one * two), a * (w - first) / one, b * (w - second) / two
+        )
+
+    def kendall_tau(self) -> float:
+        """By numerical integration over the mixing variables of two draws."""
+        w, weights = self._mixing_rule(201)
+        chances = self._above(w[:, None], w, w, w[:, None] + w)
+        return float(4 * weights @ chances @ weights - 1)
 
     def spearman_rho(self) -> float:
-        """The correlation of the uniforms, by numerical integration."""
-        u, weights = self._nodes
-        return float(12 * (u - 0.5).prod(axis=1) @ weights)
+        """By numerical integration over the mixing variables of three draws."""
+        w, weights = self._mixing_rule(71)
+        chances = [weights @ self._above(v, w[:, None], w, v) @ weights for v in w]
+        return float(12 * weights @ chances - 3)
 
 
-def _normal_cdf(rho: float, x: FloatArray, y: FloatArray) -> FloatArray:
+def _normal_cdf(rho: Any, x: FloatArray, y: FloatArray) -> FloatArray:
     """Of a standard normal pair, by Owen's T function."""
     x, y, root = (
         np.where(x == 0, 1e-300, x),
         np.where(y == 0, 1e-300, y),
-        math.sqrt(1 - rho**2),
+        np.sqrt(1 - rho**2),
     )
     total = (special.ndtr(x) + special.ndtr(y) - ((x > 0) != (y > 0))) / 2
     total -= special.owens_t(x, (y / x - rho) / root) + special.owens_t(
@@ -161,6 +191,8 @@ def _normal_cdf(rho: float, x: FloatArray, y: FloatArray) -> FloatArray:
 
 class SkewedT(Family, Implicit):
     """The `Implicit` copula of a bivariate skewed t distribution.
+
+    Each trial value in a fit needs new margins, so a fit takes many seconds.
 
     Parameters
     ----------

@@ -41,6 +41,8 @@ class Meta(Labelled):
         self, copula: Copula, margins: Sequence[Any] | Mapping[Any, Any] | pd.DataFrame
     ) -> None:
         self.copula, self.dim, self.labels = checked(copula), copula.dim, copula.labels
+        if isinstance(margins, pd.Series):
+            margins = margins.to_dict()
         if isinstance(margins, Mapping | pd.DataFrame):
             names = pd.Index(list(margins))
             if self.labels is None:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import FloatArray
+from .._checks import FloatArray, doubt
 from .._numerics import Function
 from . import _unit
 from ._archimedean import Archimedean
@@ -63,6 +63,12 @@ def from_generator(generator: Function, inverse: Function | None = None) -> Arch
         inverse = on_arrays(inverse, "inverse")
         if np.abs(inverse(values(GRID[50:-50])) - GRID[50:-50]).max() > 1e-6:
             raise ValueError("inverse does not undo the generator")
+    if np.isinf(heights[:-1][GRID > 1e-6]).any():
+        doubt(
+            f"the generator overflows below {GRID[np.isfinite(heights[:-1])][0]:.2g}; "
+            "the "
+            "copula is taken to be comonotone there"
+        )
     return _FromGenerator(values, inverse)
 
 
@@ -146,6 +152,22 @@ class _FromGenerator(Archimedean):
 
     def _log_phi(self, u: FloatArray) -> FloatArray:
         return np.log(np.abs(self._phi(u)))
+
+    def _cdf(self, u: FloatArray) -> FloatArray:
+        least = u.min(axis=1)
+        return np.where(self._overflows(least), least, super()._cdf(u))
+
+    def _inverse(self, u: FloatArray, of: int) -> FloatArray:
+        given = u[:, 1 - of]
+        return np.where(self._overflows(given), given, super()._inverse(u, of))
+
+    def _sample(self, n: int, rng: np.random.Generator) -> FloatArray:
+        if self._overflows(np.array(1e-6)):
+            return Copula._sample(self, n, rng)
+        return super()._sample(n, rng)
+
+    def _overflows(self, u: FloatArray) -> np.ndarray:
+        return (self._phi(u) > 1e300) & (self._phi(np.array(1e-6)) > 1e300)
 
     def _steepness(self, u: FloatArray) -> FloatArray:
         # Next to 0, a generator that ends at a finite height changes by too little.

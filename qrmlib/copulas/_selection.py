@@ -106,6 +106,8 @@ def goodness_of_fit(
     def distance(u: FloatArray) -> float:
         with check.collected_doubts():
             model = fit._refit(u).model
+        # The empirical copula counts a whole group of ties, so compare at its top.
+        u = stats.rankdata(u, "max", axis=0) / (n + 1)
         if isinstance(model, EllipticalCopula) and model.dim > 2:
             fitted = share_below(np.asarray(model.sample(5 * n, generator)), u)
         else:

@@ -96,6 +96,12 @@ def threshold_correlation(x: Any, p: ArrayLike) -> Any:
     copula = _copula(x)
 
     def within(level: float) -> float:
+        for law in x.margins if isinstance(x, Meta) else ():
+            edge = float(law.ppf(level))
+            span = (edge, np.inf) if level > 0.5 else (-np.inf, edge)
+            with np.errstate(all="ignore"):
+                if not law._expect(np.square, *span) < np.inf:
+                    raise ValueError(f"{law} has no finite variance beyond {level:g}")
         u, weights = _region(copula, level, level > 0.5, both=True)
         if isinstance(x, Meta):
             values = np.array(
@@ -177,7 +183,7 @@ def _region(
 ) -> tuple[FloatArray, FloatArray]:
     """Points and weights for where the first variable, or both, pass a level."""
     if isinstance(copula, Empirical):
-        beyond = copula._u > level if upper else copula._u <= level
+        beyond = copula._u >= level - 1e-12 if upper else copula._u <= level + 1e-12
         u = copula._u[beyond.all(axis=1) if both else beyond[:, 0]]
         return u, np.ones(len(u))
     grid, weights = _unit.square_rule(61)

@@ -134,7 +134,9 @@ def fit_copula_garch(
         raise ValueError(
             f"copula must be a family, such as copulas.Gumbel, not {copula!r}"
         )
-    table = pd.DataFrame(like(x, changes(x)[0]))
+    if (data := changes(x)[0]).shape[1] < 2:
+        raise ValueError("x needs at least two columns")
+    table = pd.DataFrame(like(x, data))
     check_dates(x, "x")
     fits, laws = {}, {}
     for name, column in table.items():

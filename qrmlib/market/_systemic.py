@@ -9,8 +9,9 @@ from scipy import optimize
 
 from .. import _checks as check
 from .._checks import FloatArray
-from ..copulas import Copula, Meta
+from ..copulas import Copula, Meta, Mixture
 from ..copulas._t import ppf
+from ..distributions import Discrete
 from ..measures import value_at_risk
 from ..multivariate import FilteredCovariance, Normal, StudentT
 from ..multivariate._base import Labelled
@@ -84,6 +85,11 @@ def covar(source: Any, level: float, *, firm: Any = 0, system: Any = 1) -> CoVaR
         return CoVaR(mean + std * z.distress, mean + std * z.median)
     if isinstance(source, Meta):
         i, j = _positions(source, firm, system)
+        law = source.margins[i]
+        if isinstance(law, Discrete) and law.probabilities.max() > 0.1:
+            raise ValueError(
+                "the firm's loss has large atoms, so its value does not fix its rank"
+            )
         points = np.array([[level, level], [0.5, level]])[:, :: 1 if i < j else -1]
         u = _pair(source.copula, i, j).conditional_ppf(points, of=int(i < j))
         return CoVaR(*source.margins[j].ppf(u).tolist())
@@ -115,6 +121,8 @@ def _positions(model: Labelled, *names: Any) -> Any:
 
 
 def _pair(copula: Any, i: int, j: int) -> Copula:
+    if isinstance(copula, Mixture):
+        return Mixture([_pair(part, i, j) for part in copula.copulas], copula.weights)
     return (
         copula._with(copula._corr[i, j]) if hasattr(copula, "_corr") else copula._pair
     )

@@ -4,7 +4,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib import cbook
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 from scipy import special
 
@@ -31,7 +33,10 @@ def copula_scatter(
     if points.ndim != 2 or points.shape[1] != 2:
         raise ValueError(f"u must have two columns, not shape {points.shape}")
     ax = axes(ax)
-    dots: dict[str, Any] = {"ls": "", "marker": ".", "markersize": 3, "mew": 0}
+    dots: dict[str, Any] = cbook.normalize_kwargs(
+        {"ls": "", "marker": ".", "ms": 3, "mew": 0}, Line2D
+    )
+    style = cbook.normalize_kwargs(style, Line2D)
     ax.plot(*(special.ndtri(points) if normal else points).T, **dots | style)
     _square(ax, normal)
     if isinstance(u, pd.DataFrame):
@@ -48,9 +53,11 @@ def copula_density(copula: Copula, *, ax: Axes | None = None) -> Axes:
     >>> copula_density(Clayton(2)).get_ylabel()
     '$z_2$'
     """
+    if checked(copula).dim > 2:
+        raise ValueError(f"copula must have two variables, not {copula.dim}")
     z = np.linspace(-4, 4, 101)
     grid = np.stack(np.meshgrid(z, z), axis=-1)
-    logs = checked(copula).logpdf(special.ndtr(grid)) - (grid**2).sum(axis=-1) / 2
+    logs = copula.logpdf(special.ndtr(grid)) - (grid**2).sum(axis=-1) / 2
     ax, levels = axes(ax), np.log(0.5) * np.arange(9, -4, -1)
     ax.contour(
         z, z, logs.clip(-50), levels, colors="C0", linewidths=0.9, linestyles="solid"

@@ -168,6 +168,11 @@ def test_the_bootstrap_test_has_its_size_even_with_ties():
     assert (pvalues <= 0.05).sum() <= 5
 
 
+def test_heavy_ties_do_not_swamp_the_statistic():
+    u = c.pseudo_observations(np.ceil(c.Clayton(2).sample(1000, rng=1) * [5, 1e6]))
+    assert c.goodness_of_fit(c.Clayton.fit(u), 1, rng=1).statistic < 0.3
+
+
 def test_the_bootstrap_test_rejects_in_three_dimensions():
     fit = c.Gaussian.fit(ranks(c.Clayton(3, 3), 300))
     assert c.goodness_of_fit(fit, 19, rng=0).pvalue == 0.05
