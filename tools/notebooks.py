@@ -3,8 +3,9 @@
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from functools import wraps
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import nbformat
 from jupyter_client.kernelspec import KernelSpecManager
@@ -37,6 +38,22 @@ def code_cells(notebook: NotebookNode) -> list[NotebookNode]:
     return [cell for cell in notebook.cells if cell.cell_type == "code"]
 
 
+def with_second_start(job: Callable[..., Item]) -> Callable[..., Item]:
+    """Try again if a kernel dies as it starts: its ports can be taken in between."""
+
+    @wraps(job)
+    def patient(*args: Any, **kwargs: Any) -> Item:
+        try:
+            return job(*args, **kwargs)
+        except RuntimeError as error:
+            if "died before replying to kernel_info" not in str(error):
+                raise
+        return job(*args, **kwargs)
+
+    return patient
+
+
+@with_second_start
 def execute(notebook: NotebookNode, folder: Path, *, frames: bool = False) -> None:
     """Run a notebook in place; `frames` draws its explorers beforehand."""
     # With no folders to search, the kernel is this Python and not one of the user's.

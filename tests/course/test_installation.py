@@ -13,6 +13,7 @@ import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+from tools import notebooks
 from tools.notebooks import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
@@ -110,3 +111,13 @@ def test_the_pins_satisfy_the_project():
         for wanted in map(Requirement, group):
             versions = pins[canonicalize_name(wanted.name)]
             assert all(v in wanted.specifier for v in versions), "run: tools/run.py pin"
+
+
+def test_a_kernel_that_dies_as_it_starts_gets_one_more_try():
+    outcomes = iter(["Kernel died before replying to kernel_info", "another fault"])
+
+    def start():
+        raise RuntimeError(next(outcomes))
+
+    with pytest.raises(RuntimeError, match="another fault"):
+        notebooks.with_second_start(start)()
