@@ -19,6 +19,7 @@ from . import DoubtfulResultWarning
 FloatArray: TypeAlias = NDArray[np.float64]
 Seed: TypeAlias = int | np.random.Generator | None
 
+MOST_NUMBERS = 250_000_000
 
 _COLLECTED: ContextVar[list[str] | None] = ContextVar("doubts", default=None)
 
@@ -150,6 +151,17 @@ def count(value: Any, name: str, at_least: int = 1) -> int:
     return int(greater_than(float(value), at_least, name, or_equal=True))
 
 
+def size(value: Any, name: str, each: int = 1, at_least: int = 1) -> int:
+    """A count of rows, each of so many numbers, which must all fit in memory."""
+    rows = count(value, name, at_least)
+    if rows * each > MOST_NUMBERS:
+        raise ValueError(
+            f"{name} is too large: the result would take {8e-9 * rows * each:,.3g} GB, "
+            f"and the limit for one array is {8e-9 * MOST_NUMBERS:g} GB"
+        )
+    return rows
+
+
 def levels(values: Any, name: str = "level", *, closed: bool = False) -> FloatArray:
     """Probabilities, strictly between 0 and 1 unless `closed`."""
     array = finite(values, name)
@@ -161,6 +173,19 @@ def levels(values: Any, name: str = "level", *, closed: bool = False) -> FloatAr
         if 1 < given < 100:
             message += f"; for {given:g}% write {given / 100:g}"
         raise ValueError(message)
+    return array
+
+
+def fraction(value: Any, name: str) -> float:
+    """One number from 0 to 1."""
+    return float(levels(number(value, name), name, closed=True))
+
+
+def counts(values: Any, name: str, at_least: int = 1) -> FloatArray:
+    """A sample of whole numbers that are not negative."""
+    array = greater_than(sample(values, name, at_least), 0, name, or_equal=True)
+    if (broken := array % 1 != 0).any():
+        raise ValueError(f"{name} must hold whole numbers, not {array[broken][0]:g}")
     return array
 
 

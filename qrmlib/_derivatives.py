@@ -3,6 +3,8 @@
 scipy.differentiate starts from steps so wide that a volatility turns negative.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -48,3 +50,10 @@ def hessian(f: Function, z: FloatArray, steps: FloatArray) -> FloatArray:
 def forward_derivative(values: FloatArray, step: float) -> float:
     """Slope at the first of five equally spaced values."""
     return float((values - values[0]) @ _FORWARD / step)
+
+
+def curvature(
+    f: Callable[[FloatArray], float], z: FloatArray, steps: FloatArray
+) -> FloatArray:
+    """Minus the Hessian of a function of one point: the information of a likelihood."""
+    return -hessian(lambda points: np.array([f(point) for point in points]), z, steps)

@@ -72,7 +72,7 @@ def time_series(values: Any, name: str, at_least: int = 2) -> FloatArray:
 
 
 def doubt_prices(series: FloatArray, name: str) -> None:
-    if check.look_like_prices(series):
+    if all(map(check.look_like_prices, series.reshape(len(series), -1).T)):
         check.doubt(
             f"{name} looks like prices, not returns; try timeseries.returns({name})"
         )

@@ -13,7 +13,7 @@ import qrmlib
 
 PACKAGE = Path(qrmlib.__file__).parent
 FLOORS = [
-    {"_checks", "_numerics", "_derivatives", "_labels", "_newton", "_progress"}
+    {"_checks", "_numerics", "_derivatives", "_labels", "_newton", "_chunks"}
     | {"distributions", "measures", "estimation"},
     {
         "portfolio",
@@ -23,6 +23,9 @@ FLOORS = [
         "multivariate",
         "copulas",
         "market",
+        "credit",
+        "operational",
+        "aggregation",
     },
     {"datasets", "plots", "widgets", "selfcheck"},
 ]

@@ -2,6 +2,7 @@
 
 from ._archimedean import Archimedean, ExteriorPower, Independence
 from ._base import Copula, TailDependence
+from ._cells import cell_chi_squared
 from ._constructions import Mixture, OrdinalSum, Transformed, interior_power
 from ._dependence import (
     attainable_correlation,
@@ -13,13 +14,16 @@ from ._dependence import (
 from ._elliptical import Gaussian, StudentT, repair_correlation
 from ._empirical import Empirical
 from ._extreme import CuadrasAuge, ExtremeValue, Galambos, MarshallOlkin
+from ._factor import Factor
 from ._families import AliMikhailHaq, Clayton, Frank, GeneralisedClayton, Gumbel, Joe
 from ._fit import CopulaFit
 from ._implicit import Implicit, SkewedT
 from ._meta import Meta
 from ._own import from_cdf, from_generator, from_pickands
 from ._selection import compare, goodness_of_fit
+from ._shuffle import Shuffle
 from ._simple import Comonotone, Countermonotone, Morgenstern, Plackett
+from ._stochastic import StochasticFactor
 from ._tails import (
     conditional_tail,
     corner_correlation,
@@ -39,6 +43,7 @@ __all__ = [
     "Empirical",
     "ExteriorPower",
     "ExtremeValue",
+    "Factor",
     "Frank",
     "Galambos",
     "Gaussian",
@@ -53,12 +58,15 @@ __all__ = [
     "Morgenstern",
     "OrdinalSum",
     "Plackett",
+    "Shuffle",
     "SkewedT",
+    "StochasticFactor",
     "StudentT",
     "TailDependence",
     "Transformed",
     "attainable_correlation",
     "blomqvist_beta",
+    "cell_chi_squared",
     "compare",
     "conditional_tail",
     "corner_correlation",

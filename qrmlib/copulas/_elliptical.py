@@ -12,7 +12,7 @@ from scipy import linalg, special, stats
 from .. import _checks as check
 from .._checks import FloatArray
 from ..multivariate._base import labels_of
-from ..multivariate._matrices import cholesky, correlation_of
+from ..multivariate._matrices import correlation_matrix, correlation_of
 from . import _t, _unit
 from ._base import Copula, TailDependence
 
@@ -33,13 +33,9 @@ class EllipticalCopula(Copula):
                 raise ValueError(
                     f"corr must be strictly between -1 and 1, not {rho:g}{hint}"
                 )
-            corr = np.where(np.eye(self.dim), 1, rho)
         else:
             self.dim = check.count(dim or len(corr), "the size of corr", at_least=2)  # type: ignore[arg-type]
-        self._corr = self._as_matrix(corr, "corr")
-        if np.abs(np.diag(self._corr) - 1).max() > 1e-8:
-            raise ValueError("corr must have ones on its diagonal")
-        self._root = cholesky(self._corr, "corr")
+        self._corr, self._root = correlation_matrix(corr, self.dim, "corr", self.labels)
 
     def __repr__(self) -> str:
         parts = [
@@ -162,6 +158,17 @@ class EllipticalCopula(Copula):
     def _orthant(self, u: FloatArray) -> float:
         """Genz's method: draw each variable below its limit, given those before it."""
         order = np.argsort(u)[: max(2, np.count_nonzero(u < _unit.MOST))]
+        if 2 < order.size <= 10 and (1 - u).sum() < 0.3:
+            # Near 1 it is the small remainder that needs digits. Split it by which
+            # variable is the first above its limit.
+            pair, others = u.copy(), order[2:]
+            pair[others] = 1.0
+            total = self._orthant(pair)
+            for j in others:
+                sign, pair[j] = np.where(np.arange(self.dim) == j, -1, 1), 1 - u[j]
+                total -= self._with(self._corr * np.outer(sign, sign))._orthant(pair)
+                pair[j] = u[j]
+            return total
         corr = self._corr[np.ix_(order, order)]
         if order.size == 2:
             return float(self._with(corr)._cdf(u[None, order])[0])

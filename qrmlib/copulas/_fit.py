@@ -61,25 +61,9 @@ class CopulaFit(Fit[Copula]):
 
 def fit(family: Any, u: Any, method: str, rotation: int, margins: str) -> CopulaFit:
     check.option(method, ("ml", "tau", "rho"), "method")
-    check.option(margins, ("auto", "ranks", "known"), "margins")
     if not issubclass(family, Family | Gaussian | StudentT):
         raise ValueError(f"{family.__name__} has no parameters to fit")
-    given, labels = table_of(u, "u")
-    if not 0 < given.min() <= given.max() < 1:
-        raise ValueError(
-            f"u must lie strictly between 0 and 1, but runs from {given.min():g} to "
-            f"{given.max():g}; turn data into such values with pseudo_observations"
-        )
-    if len(given) < 10:
-        raise ValueError(f"u needs at least 10 rows, not {len(given)}")
-    # Mean ranks add up to the same total whatever the ties. Other values seldom do.
-    means = np.array([column.mean() for column in given.T])
-    are_ranks = np.ptp(means) < 1e-12
-    ranks = bool(
-        method != "ml" or margins == "ranks" or (margins == "auto" and are_ranks)
-    )
-    if np.abs(means - 0.5).max() > 0.1 + 1.5 / math.sqrt(len(given)):
-        check.doubt("the columns of u are far from uniform; use pseudo_observations")
+    given, labels, ranks = unit_data(u, method, margins)
     flips = flips_of(rotation, given.shape[1])
     data = inside(np.where(flips, 1 - given, given) if any(flips) else given)
     with np.errstate(all="ignore"):
@@ -109,6 +93,28 @@ def fit(family: Any, u: Any, method: str, rotation: int, margins: str) -> Copula
         _data=given.copy(),
         _refit=partial(fit, family, method=method, rotation=rotation, margins=margins),
     )
+
+
+def unit_data(
+    u: Any, method: str, margins: str
+) -> tuple[FloatArray, pd.Index | None, bool]:
+    """The data, their labels, and whether the errors are to allow for ranks."""
+    check.option(margins, ("auto", "ranks", "known"), "margins")
+    given, labels = table_of(u, "u")
+    if not 0 < given.min() <= given.max() < 1:
+        raise ValueError(
+            f"u must lie strictly between 0 and 1, but runs from {given.min():g} to "
+            f"{given.max():g}; turn data into such values with pseudo_observations"
+        )
+    if len(given) < 10:
+        raise ValueError(f"u needs at least 10 rows, not {len(given)}")
+    # Mean ranks add up to the same total whatever the ties. Other values seldom do.
+    means = np.array([column.mean() for column in given.T])
+    are_ranks = np.ptp(means) < 1e-12
+    if np.abs(means - 0.5).max() > 0.1 + 1.5 / math.sqrt(len(given)):
+        check.doubt("the columns of u are far from uniform; use pseudo_observations")
+    ranks = method != "ml" or margins == "ranks" or (margins == "auto" and are_ranks)
+    return given, labels, bool(ranks)
 
 
 _index = lru_cache(16)(pd.Index)  # making one takes a tenth of a quick fit

@@ -1,6 +1,8 @@
 """Choosing among fitted copulas, and testing the one chosen."""
 
 from collections.abc import Sequence
+from concurrent.futures import Executor
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,8 +11,8 @@ from numpy.typing import ArrayLike
 from scipy import stats
 
 from .. import _checks as check
+from .. import _chunks
 from .._checks import FloatArray, Seed
-from .._progress import with_progress
 from ..estimation import HypothesisTest
 from ._base import Copula
 from ._elliptical import EllipticalCopula, Gaussian, StudentT
@@ -68,7 +70,12 @@ def compare(u: ArrayLike, families: Sequence[Any] = _USUAL) -> pd.DataFrame:
 
 
 def goodness_of_fit(
-    fit: CopulaFit, n_samples: int = 200, *, progress: bool = False, rng: Seed = None
+    fit: CopulaFit,
+    n_samples: int = 200,
+    *,
+    rng: Seed = None,
+    executor: Executor | None = None,
+    progress: bool = False,
 ) -> HypothesisTest:
     r"""Cramér–von Mises test of a fitted family, by the parametric bootstrap.
 
@@ -82,10 +89,8 @@ def goodness_of_fit(
     fit : CopulaFit
     n_samples : int
         The p-value is at least 1 / (n_samples + 1).
-    progress : bool
-        Whether to show a progress bar.
-    rng : int or Generator, optional
-        The source of randomness.
+    rng, executor, progress
+        See "Larger jobs" in the library reference.
 
     Examples
     --------
@@ -103,21 +108,31 @@ def goodness_of_fit(
     ranks = stats.rankdata(fit._data, axis=0) / (n + 1)
     margins = np.sort(ranks, axis=0)
 
-    def distance(u: FloatArray) -> float:
-        with check.collected_doubts():
-            model = fit._refit(u).model
-        # The empirical copula counts a whole group of ties, so compare at its top.
-        u = stats.rankdata(u, "max", axis=0) / (n + 1)
-        if isinstance(model, EllipticalCopula) and model.dim > 2:
-            fitted = share_below(np.asarray(model.sample(5 * n, generator)), u)
-        else:
-            fitted = model.cdf(u)
-        return float(((share_below(u, u) - fitted) ** 2).sum())
-
-    statistic, as_large = distance(ranks), 1
-    for _ in with_progress([range(i, i + 1) for i in range(total)], progress):
+    def draw() -> FloatArray:
         order = (
             np.asarray(fit.model.sample(n, generator)).argsort(axis=0).argsort(axis=0)
         )
-        as_large += distance(np.take_along_axis(margins, order, axis=0)) >= statistic
+        return np.take_along_axis(margins, order, axis=0)
+
+    def seed() -> int | None:
+        simulated = isinstance(fit.model, EllipticalCopula) and fit.model.dim > 2
+        return int(generator.integers(2**63)) if simulated else None
+
+    job = partial(_distance, fit._refit)
+    statistic, draws = job(ranks, seed()), ((draw(), seed()) for _ in range(total))
+    others = _chunks.run(job, draws, [1] * total, executor, progress)
+    as_large = 1 + sum(other >= statistic for other in others)
     return HypothesisTest("Cramér–von Mises", statistic, as_large / (total + 1))
+
+
+def _distance(refit: Any, u: FloatArray, seed: int | None) -> float:
+    """With a seed, the fitted cdf is simulated."""
+    with check.collected_doubts():
+        model = refit(u).model
+    # The empirical copula counts a whole group of ties, so compare at its top.
+    u = stats.rankdata(u, "max", axis=0) / (len(u) + 1)
+    if seed is None:
+        fitted = model.cdf(u)
+    else:
+        fitted = share_below(np.asarray(model.sample(5 * len(u), seed)), u)
+    return float(((share_below(u, u) - fitted) ** 2).sum())

@@ -62,3 +62,14 @@ def as_distribution(loss: Any) -> Distribution:
     if ancestors & {"rv_discrete", "DiscreteDistribution"}:
         return Lattice(loss).tabulated()
     return ScipyContinuous(loss) if has_density(loss) else WithoutDensity(loss)
+
+
+def named_distribution(law: Any, name: str) -> Distribution:
+    """`as_distribution`, with errors that name the argument."""
+    try:
+        return as_distribution(law)
+    except ValueError as error:
+        text = str(error)
+        raise ValueError(
+            name + text[4:] if text.startswith("loss ") else f"{name}: {text}"
+        ) from None

@@ -1,15 +1,18 @@
 """Confidence intervals that assume no model, only independent observations."""
 
 from collections.abc import Callable
+from concurrent.futures import Executor
+from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import stats
 
 from .. import _checks as check
+from .. import _chunks
 from .._checks import FloatArray, Seed
+from .._labels import like
 from ..measures import value_at_risk
 from ._results import BootstrapEstimate, Estimate
 
@@ -67,6 +70,8 @@ def bootstrap(
     method: str = "percentile",
     bandwidth: float = 0.0,
     rng: Seed = None,
+    executor: Executor | None = None,
+    progress: bool = False,
 ) -> BootstrapEstimate:
     r"""Bootstrap interval and standard error for any statistic.
 
@@ -86,8 +91,8 @@ def bootstrap(
     bandwidth : float
         For the smoothed bootstrap: the standard deviation, in the units of the data,
         of normal noise added to every value drawn.
-    rng : int or Generator, optional
-        Seed or source of randomness.
+    rng, executor, progress
+        See "Larger jobs" in the library reference.
 
     Examples
     --------
@@ -101,27 +106,25 @@ def bootstrap(
             f"data must have two or more observations, not shape {x.shape}"
         )
     miss = (1 - check.level(confidence, "confidence")) / 2
-    n_resamples = check.count(n_resamples, "n_resamples", at_least=round(1 / miss))
+    n_resamples = check.size(n_resamples, "n_resamples", at_least=round(1 / miss))
     check.option(method, ("percentile", "basic"), "method")
     check.greater_than(
         check.number(bandwidth, "bandwidth"), 0, "bandwidth", or_equal=True
     )
     generator = np.random.default_rng(rng)
 
-    def evaluate(values: FloatArray, rows: Any) -> float:
-        given: Any = values
-        if isinstance(data, pd.DataFrame):
-            given = pd.DataFrame(values, data.index[rows], data.columns)
-        elif isinstance(data, pd.Series):
-            given = pd.Series(values, data.index[rows], name=data.name)
-        return check.number(statistic(given), "the statistic's result")
-
-    value = evaluate(x.copy(), slice(None))
-    replicates = np.empty(n_resamples)
-    for b in range(n_resamples):
+    def draw() -> tuple[Any, Any]:
         rows = generator.integers(len(x), size=len(x))
-        noise = generator.normal(0, bandwidth, x.shape) if bandwidth else 0.0
-        replicates[b] = evaluate(x[rows] + noise, rows)
+        return rows, generator.normal(0, bandwidth, x.shape) if bandwidth else 0.0
+
+    # Drawing is quick beside most statistics, so only they go to the workers.
+    job = partial(_statistics, statistic, data, x)
+    (value,) = job([(np.arange(len(x)), 0.0)])
+    sizes = _chunks.pieces(n_resamples, min(2**18 // x.size, 50))
+    draws = (([draw() for _ in range(size)],) for size in sizes)
+    replicates = np.concatenate(
+        list(_chunks.run(job, draws, sizes, executor, progress))
+    )
     lower, upper = np.quantile(replicates, [miss, 1 - miss], method="weibull")
     if method == "basic":
         lower, upper = 2 * value - upper, 2 * value - lower
@@ -133,3 +136,14 @@ def bootstrap(
         float(replicates.std(ddof=1)),
         replicates=replicates,
     )
+
+
+def _statistics(
+    statistic: Callable[[Any], float], data: Any, x: FloatArray, draws: list[Any]
+) -> list[float]:
+    return [
+        check.number(
+            statistic(like(data, x[rows] + noise, rows)), "the statistic's result"
+        )
+        for rows, noise in draws
+    ]

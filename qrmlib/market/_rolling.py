@@ -1,6 +1,8 @@
 """Forecasts made day after day, each from the days before it alone."""
 
 from collections.abc import Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,9 +10,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .. import _checks as check
+from .. import _chunks
 from .._checks import FloatArray, Seed
 from .._labels import dates_of, like
-from .._progress import with_progress
 from ..distributions import Distribution, as_distribution
 from ..distributions._convert import is_distribution
 from ..measures import expected_shortfall, value_at_risk
@@ -34,6 +36,7 @@ def rolling_forecasts(
     horizon: int = 1,
     step: int = 1,
     refit_every: int = 1,
+    executor: Executor | None = None,
     progress: bool = False,
     rng: Seed = None,
 ) -> Forecasts:
@@ -65,8 +68,8 @@ def rolling_forecasts(
     refit_every : int
         The number of forecasts for which GARCH parameters are kept. The volatility and
         the residuals are brought up to date for every forecast.
-    progress : bool
-        Whether to show a progress bar.
+    executor, progress
+        See "Larger jobs" in the library reference.
     rng : int or Generator, optional
         For the simulation of a horizon beyond one day.
 
@@ -104,34 +107,13 @@ def rolling_forecasts(
         if isinstance(method, Method):
             method._check_table(table is not None)
 
-    def one_forecast(method: Any, day: int, past: Window) -> Any:
-        if isinstance(method, Method):
-            return past.forecast(method, horizon, [seed, day])
-        loss = method(given.iloc[day - window : day].copy())
-        _refuse_figures(loss, min(max(levels.size, 2), window - 1))
-        return loss
-
-    numbers = np.full((2, len(days), levels.size, len(named)), np.nan)
-    problems = []
+    job = _Job(named, levels, values, table, given, window, horizon, refit_every, seed)
     size = refit_every * max(_DAYS_BETWEEN_FRESH_STARTS // (step * refit_every), 1)
-    blocks = [range(len(days))[i : i + size] for i in range(0, len(days), size)]
-    for rows in with_progress(blocks, progress):
-        windows: list[Window] = []
-        for row in rows:
-            span = slice(days[row] - window, days[row])
-            parts = None if table is None else (table[0][span], table[1])
-            earlier = windows[-1] if windows else None
-            windows.append(Window(values[span], parts, earlier, row % refit_every == 0))
-        for column, (name, method) in enumerate(named.items()):
-            for row, past in zip(rows, windows, strict=True):
-                try:
-                    with check.collected_doubts() as doubts:
-                        loss = one_forecast(method, days[row], past)
-                        numbers[:, row, :, column] = _measures(loss, levels)
-                    if doubts:
-                        problems.append((days[row], name, False, "; ".join(doubts)))
-                except (ValueError, ArithmeticError) as error:
-                    problems.append((days[row], name, True, str(error) or repr(error)))
+    blocks = [days[i : i + size] for i in range(0, len(days), size)]
+    sizes = [len(block) for block in blocks]
+    parts = list(_chunks.run(job, zip(blocks), sizes, executor, progress))
+    numbers = np.concatenate([found for found, _ in parts], axis=1)
+    problems = [problem for _, found in parts for problem in found]
 
     labels = series.index[days.start : days.stop : step]
     columns = pd.MultiIndex.from_product(
@@ -147,6 +129,52 @@ def rolling_forecasts(
         _report(problems, series.index, len(days)),
         overlapping=step < horizon,
     )
+
+
+@dataclass(frozen=True, eq=False)
+class _Job:
+    """The forecasts for a block of days, which depend on no other block."""
+
+    methods: dict[Any, Any]
+    levels: FloatArray
+    values: FloatArray
+    table: Any
+    given: Any
+    window: int
+    horizon: int
+    refit_every: int
+    seed: int
+
+    def __call__(self, days: range) -> tuple[FloatArray, list[Any]]:
+        windows: list[Window] = []
+        for row, day in enumerate(days):
+            span, table = slice(day - self.window, day), self.table
+            parts = None if table is None else (table[0][span], table[1])
+            earlier, refit = (
+                windows[-1] if windows else None,
+                row % self.refit_every == 0,
+            )
+            windows.append(Window(self.values[span], parts, earlier, refit))
+        numbers = np.full((2, len(days), self.levels.size, len(self.methods)), np.nan)
+        problems = []
+        for column, (name, method) in enumerate(self.methods.items()):
+            for row, (day, past) in enumerate(zip(days, windows, strict=True)):
+                try:
+                    with check.collected_doubts() as doubts:
+                        loss = self._forecast(method, day, past)
+                        numbers[:, row, :, column] = _measures(loss, self.levels)
+                    if doubts:
+                        problems.append((day, name, False, "; ".join(doubts)))
+                except (ValueError, ArithmeticError) as error:
+                    problems.append((day, name, True, str(error) or repr(error)))
+        return numbers, problems
+
+    def _forecast(self, method: Any, day: int, past: Window) -> Any:
+        if isinstance(method, Method):
+            return past.forecast(method, self.horizon, [self.seed, day])
+        loss = method(self.given.iloc[day - self.window : day].copy())
+        _refuse_figures(loss, min(max(self.levels.size, 2), self.window - 1))
+        return loss
 
 
 def _named(methods: Any) -> dict[Any, Any]:

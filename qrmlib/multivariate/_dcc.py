@@ -10,7 +10,7 @@ from .. import _checks as check
 from .._checks import FloatArray
 from ._base import labels_of
 from ._dynamic import Dynamic, State
-from ._matrices import cholesky, correlation_of
+from ._matrices import correlation_matrix, correlation_of
 from ._stacks import garch_states, products, start_variances
 
 
@@ -67,12 +67,7 @@ class DCC(Dynamic):
             )
             for name, v in {"omega": omega, "alpha": alpha, "beta": beta}.items()
         )
-        if np.ndim(corr) == 0:
-            corr = np.where(np.eye(self.dim), 1, check.number(corr, "corr"))
-        self._corr = self._as_matrix(corr, "corr")
-        if np.abs(np.diag(self._corr) - 1).max() > 1e-8:
-            raise ValueError("corr must have ones on its diagonal")
-        cholesky(self._corr, "corr")
+        self._corr, _ = correlation_matrix(corr, self.dim, "corr", self.labels)
         self.a, self.b = check.number(a, "a"), check.number(b, "b")
         if min(self.a, self.b) < 0 or self.a + self.b >= 1:
             raise ValueError(

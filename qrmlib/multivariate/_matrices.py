@@ -7,6 +7,7 @@ import pandas as pd
 
 from .. import _checks as check
 from .._checks import FloatArray
+from .._labels import doubt_prices
 
 
 def observations(
@@ -50,10 +51,7 @@ def changes(
 ) -> tuple[FloatArray, pd.Index | None]:
     """`observations` that should be returns or other changes, and not levels."""
     data, labels = observations(x, name, full_rank=full_rank)
-    if all(check.look_like_prices(column) for column in data.T):
-        check.doubt(
-            f"{name} looks like prices, not returns; try timeseries.returns({name})"
-        )
+    doubt_prices(data, name)
     return data, labels
 
 
@@ -106,3 +104,23 @@ def cholesky(matrix: FloatArray, name: str) -> FloatArray:
             f"{np.linalg.eigvalsh(matrix)[0]:.3g}"
         )
     return np.linalg.cholesky(matrix).astype(float)
+
+
+def correlation_matrix(
+    corr: Any, size: int, name: str, labels: pd.Index | None = None
+) -> tuple[FloatArray, FloatArray]:
+    """A valid matrix and its Cholesky factor. One number stands for every pair."""
+    if isinstance(corr, pd.DataFrame) and labels is not None:
+        for axis in corr.axes:
+            check.aligned(axis.to_series(), labels, name)
+        corr = corr.loc[labels, labels]
+    matrix = check.finite(corr, name).copy()
+    if matrix.ndim == 0:
+        matrix = np.where(np.eye(size), 1, matrix)
+    if matrix.shape != (size, size):
+        raise ValueError(
+            f"{name} must be {size} by {size}, not of shape {matrix.shape}"
+        )
+    if np.abs(np.diag(matrix) - 1).max() > 1e-8:
+        raise ValueError(f"{name} must have ones on its diagonal")
+    return matrix, cholesky(matrix, name)

@@ -1,5 +1,7 @@
 """From a portfolio and a view of its risk factors to a loss distribution."""
 
+from concurrent.futures import Executor
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,6 +9,7 @@ import pandas as pd
 from scipy import stats
 
 from .. import _checks as check
+from .. import _chunks
 from .._checks import FloatArray, Seed
 from ..distributions import Distribution, as_distribution
 from ..distributions._convert import is_distribution
@@ -110,6 +113,8 @@ def monte_carlo(
     *,
     horizon: float = ONE_DAY,
     rng: Seed = None,
+    executor: Executor | None = None,
+    progress: bool = False,
 ) -> FloatArray:
     """Losses of the fully revalued portfolio under simulated risk-factor changes.
 
@@ -123,8 +128,8 @@ def monte_carlo(
         How many losses to simulate. The scenarios are drawn in batches and not kept.
     horizon : float
         Years over which the changes take place. It does not scale them.
-    rng : int or Generator, optional
-        Seed or source of randomness.
+    rng, executor, progress
+        See "Larger jobs" in the library reference.
 
     Examples
     --------
@@ -141,18 +146,30 @@ def monte_carlo(
             f"model must be one of ours, not a {type(model).__name__}; "
             "for data use the .model of a fit, such as fit_student_t(changes).model"
         )
-    losses = np.empty(check.count(n, "n"))
+    sizes = _chunks.pieces(
+        check.size(n, "n"), _NUMBERS_AT_ONCE // len(portfolio.factors)
+    )
     generator = np.random.default_rng(rng)
-    batch = max(_NUMBERS_AT_ONCE // len(portfolio.factors), 1)
-    for start in range(0, losses.size, batch):
-        part = losses[start : start + batch]
-        changes = model.sample(part.size, rng=generator)
-        if np.ndim(changes) == 1:
-            changes = np.reshape(changes, (-1, 1))
-        if start == 0:
-            _check_units(portfolio, changes[:200])
-        part[:] = portfolio.loss(changes, horizon=horizon)
-    return losses
+    # The first batch is drawn here, so that a warning about units reaches the caller.
+    first = _changes(model, sizes[0], generator)
+    _check_units(portfolio, first[:200])
+    losses = [np.asarray(portfolio.loss(first, horizon=horizon))]
+    job, rest = partial(_losses, portfolio, model, horizon), sizes[1:]
+    losses += _chunks.run(
+        job, _chunks.seeded(rest, generator), rest, executor, progress
+    )
+    return np.concatenate(losses)
+
+
+def _changes(model: Any, n: int, rng: np.random.Generator) -> Any:
+    changes = model.sample(n, rng=rng)
+    return np.reshape(changes, (-1, 1)) if np.ndim(changes) == 1 else changes
+
+
+def _losses(
+    portfolio: Portfolio, model: Any, horizon: float, n: int, rng: np.random.Generator
+) -> FloatArray:
+    return np.asarray(portfolio.loss(_changes(model, n, rng), horizon=horizon))
 
 
 def _check_history(portfolio: Portfolio, changes: Any) -> None:
