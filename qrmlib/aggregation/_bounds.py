@@ -52,7 +52,8 @@ class Extreme:
 
     def __repr__(self) -> str:
         bracket = f" in [{_digits(self.lower, 5)}, {_digits(self.upper, 5)}]"
-        return f"{_digits(self.value, 5)}{bracket * (self.lower < self.upper)} ({self.method})"
+        bracket *= self.lower < self.upper
+        return f"{_digits(self.value, 5)}{bracket} ({self.method})"
 
 
 @dataclass(frozen=True, repr=False)

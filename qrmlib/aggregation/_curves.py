@@ -28,7 +28,7 @@ def joint_model(joint: Any) -> Meta:
 
 
 def iso_loss(joint: Meta, total: float, level: ArrayLike) -> Any:
-    """The second line's level when the first has `level` and reserves add up to `total`.
+    """The second line's level if the first has `level`, and reserves total `total`.
 
     Examples
     --------

@@ -67,7 +67,7 @@ def cell_means(law: Distribution, edges: FloatArray) -> FloatArray:
             return means.clip(ends[:-1], ends[1:])
         middles = law.ppf(edges[:-1] + widths / 2)
         means = (ends[:-1] + 4 * middles + ends[1:]) / 6
-        # Simpson's rule fails where the quantile bends or jumps, as it does at the ends.
+        # Simpson's rule fails where the quantile bends or jumps, as at the ends.
         with np.errstate(invalid="ignore"):
             bent = np.abs(means - middles) > 0.003 * np.diff(ends) + 1e-12 * np.abs(
                 middles

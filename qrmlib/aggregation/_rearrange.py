@@ -143,4 +143,6 @@ class EsSearch(Search):
         low, middle, high = rows - var
         chord = (middle - low) * high / np.where(high > low, high - low, 1)
         excess = np.where(low >= 0, middle, np.where(high > 0, chord, 0))
-        return hoped, max(var + (excess.mean() + tops) / (1 - level), hoped)
+        # The table of means is the best estimate, and may itself be a little too high.
+        reach = max(var + (excess.mean() + tops) / (1 - level) - hoped, 0)
+        return hoped - reach, hoped + reach

@@ -125,7 +125,8 @@ def safest_reserves(
     --------
     >>> from scipy import stats
     >>> from qrmlib.copulas import Independence
-    >>> round(safest_reserves(Meta(Independence(), [stats.uniform()] * 2), 1).probability, 6)
+    >>> joint = Meta(Independence(), [stats.uniform()] * 2)
+    >>> round(safest_reserves(joint, 1).probability, 6)
     0.25
     """
     return _Problem(joint, measure, None, check.number(budget, "budget")).reserves()
@@ -253,7 +254,7 @@ class _Problem:
                     "search "
                     "needs continuous margins; fit a tail with extremes.fit_pot"
                 )
-        # At the optimum the least cost has the same slope along any path that leaves it.
+        # At the optimum the least cost has the same slope along any path.
         around = y + np.array([[1e-3], [-1e-3]])
         if self.odds is not None:
             around[1] = np.maximum(around[1], self.low)

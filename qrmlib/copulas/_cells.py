@@ -1,4 +1,4 @@
-"""Counts of observations in the cells of the unit square, for each pair of variables."""
+"""Counts of observations in the cells of the unit square, pair by pair."""
 
 import itertools
 from typing import Any
@@ -24,7 +24,7 @@ def cuts_of(cells: Any) -> FloatArray:
 
 
 def shares(bands: Any, size: int) -> FloatArray:
-    """From each variable's band numbers, the share of rows in each cell of each pair."""
+    """From the band numbers, the share of rows in each cell of each pair."""
     pairs = itertools.combinations(bands, 2)
     return np.concatenate(
         [np.bincount(a * size + b, minlength=size**2) / a.size for a, b in pairs]

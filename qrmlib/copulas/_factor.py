@@ -99,7 +99,7 @@ class Factor(Copula):
             raise ValueError("each variable needs some noise, or a loading")
         # A trace of noise keeps every distribution function smooth.
         self._blur = np.maximum(self._noise, 1e-7 * signal)
-        self.has_density = np.count_nonzero(self._noise == 0) <= (len(listed) == 1)
+        self.has_density = int(np.count_nonzero(self._noise == 0)) <= (len(listed) == 1)
 
     def __repr__(self) -> str:
         factors = self.factors[0] if len(self.factors) == 1 else list(self.factors)

@@ -243,7 +243,8 @@ def fit(
         method=method,
         allows_for_ranks=ranks,
         _covariance=covariance,
-        _title=f"{title(Factor, rotation)} copula fitted to {len(data):,} rows by {_HOW[method]}",
+        _title=f"{title(Factor, rotation)} copula fitted to {len(data):,} rows "
+        f"by {_HOW[method]}",
         _data=given.copy(),
         _refit=partial(
             fit,

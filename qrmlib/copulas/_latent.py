@@ -54,7 +54,7 @@ class Driver:
         return low + (position - cell) * (self._table[cell + 1] - low)
 
     def rule(self, bends: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """Values and weights for each row, with panels that end at the row's `bends`."""
+        """Values and weights for each row, with panels that end at its `bends`."""
         if isinstance(self.law, Discrete) and self.law.values.size <= _FEW_ATOMS:
             return self.law.values[None], self.law.probabilities[None]
         places = np.interp(bends, self._table, np.arange(_FINE.size))

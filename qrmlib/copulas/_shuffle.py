@@ -100,7 +100,7 @@ class Shuffle(Copula):
         return u
 
     def _conditional(self, u: FloatArray, of: int) -> FloatArray:
-        return 1.0 * (u[:, of] >= self._inverse(u, of))
+        return (u[:, of] >= self._inverse(u, of)).astype(float)
 
     def _inverse(self, u: FloatArray, of: int) -> FloatArray:
         j = int(of == 0)  # any one variable fixes the others

@@ -143,7 +143,7 @@ class StochasticFactor(Mixture):
         logs = interpolate.CubicSpline(grid, np.logaddexp(table, -30))
 
         def loglik(y: FloatArray) -> float:
-            """Of the log noise, the log odds of persistence, and the log spread of h."""
+            """Of the log noise, the log odds of persistence, and h's log spread."""
             noises = (y[0] + math.exp(y[2]) * _STATES / 2).clip(*grid[[0, -1]])
             return _forward(logs(noises).T, special.expit(y[1]))[0]
 

@@ -29,7 +29,8 @@ class _Defaults(Discrete):
         super().__init__(k, mass / mass.sum())
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}({self.n}, {self.default_prob:.4g}, {self._corr:.4g})"
+        given = f"{self.n}, {self.default_prob:.4g}, {self._corr:.4g}"
+        return f"{type(self).__name__}({given})"
 
     @staticmethod
     def _log_pmf(k: FloatArray, n: Any, p: float, corr: float) -> FloatArray:

@@ -13,7 +13,7 @@ from .._checks import FloatArray
 def columns(
     given: dict[str, Any], labels: pd.Index | None = None
 ) -> tuple[list[FloatArray], pd.Index | None]:
-    """Numbers, arrays and Series as arrays of one shape, with Series matched by name."""
+    """Numbers, arrays and Series as arrays of one shape, Series matched by name."""
     given = {k: pd.Series(v) if isinstance(v, dict) else v for k, v in given.items()}
     labels = next((v.index for v in given.values() if isinstance(v, pd.Series)), labels)
     arrays = {

@@ -16,7 +16,7 @@ _DAMPING = 8.0
 
 
 def transform(tail: FloatArray) -> Any:
-    """E[z^Y] - 1 round a circle, with the losses beyond the grid counted as infinite."""
+    """E[z^Y] - 1 round a circle, with losses beyond the grid counted as infinite."""
     mass = -np.diff(tail, prepend=0.0)
     return fft.rfft(mass * _damping(tail.size), 2 * tail.size)
 

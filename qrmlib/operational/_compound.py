@@ -26,8 +26,8 @@ from ._parts import (
 Line = tuple[Count, Distribution]
 
 _PILOT = 2**12
-# A grid covers all but _WANTED if the usual size allows it, and all but _NEEDED if the
-# largest does. Below _NOISE, what it leaves out is hard to tell from rounding.
+# A grid covers all but _WANTED if the usual size allows it, and all but _NEEDED if four
+# times that does. Below _NOISE, what it leaves out is hard to tell from rounding.
 _WANTED, _NOISE, _NEEDED = 1e-12, 1e-10, 1e-5
 _USUAL, _LARGEST = 2**18, 2**23
 _USUAL_WORK, _MOST_WORK = 2**30, 2**34
@@ -53,7 +53,7 @@ class Compound(Distribution):
     def __init__(self, lines: Sequence[Line], step: float, mass: FloatArray) -> None:
         self.step, self.values = step, step * np.arange(mass.size)
         self._mean = math.fsum(n.mean * x.mean() for n, x in lines if n.mean)
-        self.left_out = max(1 - math.fsum(mass), 0.0)
+        self.left_out = max(1 - float(mass.sum()), 0.0)
         if self.left_out < _NOISE and self._mean < math.inf:
             rest = self._mean - mass @ self.values
             self.left_out *= bool(rest > 1e-9 * self._mean)
@@ -182,7 +182,7 @@ def compound(
         gives a loss more often than not; the transform then stands in.
     size : int, optional
         The number of points, at most 2**23. By default they cover all but 1e-12 of the
-        mass if that is cheap, and otherwise all but 1e-5.
+        mass if that is cheap, and otherwise all but 1e-5, unless a given step is too small.
 
     Warns
     -----
@@ -256,7 +256,8 @@ def on_grid(
         if size is not None and size > largest:
             raise ValueError(f"size must be at most {largest:,} for Panjer's recursion")
     if size is None:
-        size = min(max(min(wanted / step, usual), needed / step) + 2, largest)
+        size = max(min(wanted / step, usual), min(needed / step, 4 * usual), 2 * far / step)
+        size = min(size + 2 * (size % usual > 0), largest)
         size = min(2 ** math.ceil(math.log2(size) - 1e-9), largest)
     tails = [(n, grid_tail(x, step, int(size))) for n, x in lines]
     mass = by_fft(tails) if method == "fft" else by_panjer(*tails[0])

@@ -115,7 +115,7 @@ def grid_tail(law: Distribution, step: float, size: int) -> FloatArray:
         mass += np.bincount(below + 1, law.probabilities * share, size + 3)
         return np.cumsum(mass[::-1])[::-1][1 : size + 1].clip(max=1)
     with np.errstate(all="ignore"):
-        heights = law._sf(np.arange(2 * size + 1) * (step / 2))
+        heights = law._sf(np.arange(2 * size + 1, dtype=np.float64) * (step / 2))
     ends, middles = (heights[:-1:2] + heights[2::2]) / 2, heights[1::2]
     tail = (ends + 2 * middles) / 3
     # Simpson's rule will not do where the tail bends or jumps.

@@ -41,8 +41,10 @@ class RiskProcess:
     --------
     >>> from scipy import stats
     >>> insurer = RiskProcess(1, stats.expon(), premium=1.25)
-    >>> round(insurer.adjustment_coefficient(), 9), round(insurer.cramer_lundberg(10), 5)
-    (0.2, 0.10827)
+    >>> round(insurer.adjustment_coefficient(), 9)
+    0.2
+    >>> round(insurer.cramer_lundberg(10), 5)
+    0.10827
     """
 
     def __init__(self, intensity: float, severity: Any, premium: float) -> None:
@@ -119,7 +121,7 @@ class RiskProcess:
         return plain(self._drift / self._kappa(rate, 1) * np.exp(-rate * u))
 
     def arfwedson(self, capital: float, horizon: float) -> float:
-        r"""The chance of ruin by a horizon :math:`T`, for light tails and large capital.
+        r"""The chance of ruin by the time :math:`T`, for light tails and large capital.
 
         Let :math:`\kappa'(\theta) = u/T`, and let :math:`\tilde\theta < \theta` have
         the same :math:`\kappa`. Then

@@ -110,7 +110,7 @@ def single_loss_approximation(
         raise ValueError("add_mean needs a severity with a finite mean")
     others = count.mean * (1 + count.spread)
     if (table := count.table) is not None:
-        others = table.probabilities @ table.values**2 / count.mean - 1
+        others = float(table.probabilities @ table.values**2) / count.mean - 1
     return plain(var + mean * others * (tail < count.mean))
 
 
