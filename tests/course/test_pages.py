@@ -73,6 +73,7 @@ def test_the_exercises_exist_and_belong_to_their_week(heading, weeks):
     solved = set(re.findall(r"## Exercise (\d+\.\d+):", solutions))
     for row in table(heading):
         numbers = re.findall(r"\d+\.\d+", row["Exercises"])
+        assert numbers, row["Week"]
         assert set(numbers) <= solved
         chapters = {int(number.split(".")[0]) for number in numbers}
         assert chapters <= set(linked(row["Chapters"])), row["Week"]
