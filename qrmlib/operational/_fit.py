@@ -174,7 +174,8 @@ def fit_severity(
         raise ValueError(f"losses are constant: every value is {x[0]:g}")
     title = f"{family.capitalize()} fitted to {x.size:,} losses from {u:g} up"
     if family == "gpd":
-        tail = fit_gpd(x - u)
+        # A loss can be recorded at exactly the threshold.
+        tail = fit_gpd(np.maximum(x - u, 1e-6 * np.median(x[x > u] - u)))
         return SeverityFit(
             _Reported(tail.model, 0.0, u),
             tail.params,

@@ -152,7 +152,7 @@ class RiskProcess:
                 lambda x: self._kappa(x) - height, low, bottom, xtol=1e-300
             )
         spread = math.sqrt(t * self._kappa(theta, 2))
-        if min(theta, abs(other)) * spread < 1:
+        if min(theta, abs(other)) * spread < 1.5:
             check.doubt(
                 "the horizon is close to the likeliest time of ruin, or the capital is "
                 "small, and Arfwedson's approximation is poor there; simulate instead"
