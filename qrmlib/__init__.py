@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .measures import expected_shortfall, value_at_risk
+    from .tables import read_table
 
 __version__ = "0.1.0"
-__all__ = ["DoubtfulResultWarning", "expected_shortfall", "value_at_risk"]
+__all__ = ["DoubtfulResultWarning", "expected_shortfall", "read_table", "value_at_risk"]
 
 _MODULES = (
     "measures",
@@ -26,6 +27,7 @@ _MODULES = (
     "copulas",
     "market",
     "datasets",
+    "tables",
     "plots",
     "widgets",
     "selfcheck",
@@ -40,7 +42,8 @@ def __getattr__(name: str) -> Any:
     if name in _MODULES:
         return importlib.import_module(f"{__name__}.{name}")
     if name in __all__:
-        return getattr(importlib.import_module(f"{__name__}.measures"), name)
+        home = "tables" if name == "read_table" else "measures"
+        return getattr(importlib.import_module(f"{__name__}.{home}"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

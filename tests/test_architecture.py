@@ -24,7 +24,7 @@ FLOORS = [
         "copulas",
         "market",
     },
-    {"datasets", "plots", "widgets", "selfcheck"},
+    {"datasets", "tables", "plots", "widgets", "selfcheck"},
 ]
 FLOOR = {name: height for height, names in enumerate(FLOORS) for name in names}
 EDGES_ONLY = {

@@ -20,6 +20,7 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 USE = """
 import qrmlib as qrm
 qrm.plots.use_style()
+assert qrm.read_table(qrm.tables.example_file()).shape == (1515, 3)
 qrm.widgets.explore(lambda n: qrm.plots.tail(range(n)), n=[5, 9])
 print(round(qrm.value_at_risk(qrm.datasets.danish_fire()["total"], 0.99), 2))
 print(qrm.__file__)
