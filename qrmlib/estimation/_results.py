@@ -210,7 +210,11 @@ class Fit(Generic[Model]):
     def _repr_html_(self) -> str:
         lines, table = self._summary()
         heading = "<br>".join(map(html.escape, lines))
-        return f"<p>{heading}</p>{table.to_html(max_rows=40, border=0)}"
+        body = f"<p>{heading}</p>{table.to_html(max_rows=40, border=0)}"
+        if "$" not in body and "\\" not in body:
+            return body
+        # MathJax would set the dollar signs and backslashes of a name as mathematics.
+        return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
 
 
 def _digits(value: Any, digits: int = 4) -> str:

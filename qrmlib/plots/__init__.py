@@ -18,7 +18,7 @@ from ._extremes import (
 from ._losses import distribution_function, histogram, quantile_function, tail
 from ._marks import intervals, mark
 from ._series import correlogram, cross_correlogram, violations
-from ._style import use_style
+from ._style import literal, use_style
 
 __all__ = [
     "copula_density",
@@ -30,6 +30,7 @@ __all__ = [
     "hill",
     "histogram",
     "intervals",
+    "literal",
     "mark",
     "mean_excess",
     "pp",

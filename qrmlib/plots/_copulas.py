@@ -13,7 +13,7 @@ from scipy import special
 from .. import _checks as check
 from ..copulas import Copula
 from ..copulas._base import checked
-from ._style import axes
+from ._style import axes, literal
 
 
 def copula_scatter(
@@ -40,7 +40,7 @@ def copula_scatter(
     ax.plot(*(special.ndtri(points) if normal else points).T, **dots | style)
     _square(ax, normal)
     if isinstance(u, pd.DataFrame):
-        ax.set(xlabel=str(u.columns[0]), ylabel=str(u.columns[1]))
+        ax.set(xlabel=literal(u.columns[0]), ylabel=literal(u.columns[1]))
     return ax
 
 

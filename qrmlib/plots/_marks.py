@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from .. import _checks as check
 from ..estimation import Estimate
-from ._style import axes
+from ._style import axes, literal
 
 _DASHES = ("--", "-", ":", "-.")
 
@@ -23,7 +23,7 @@ def mark(values: Mapping[str, float], *, ax: Axes | None = None) -> Axes:
     ax = axes(ax)
     for i, (name, value) in enumerate(values.items()):
         x = check.number(value, name)
-        ax.axvline(x, color=f"C{i + 1}", linestyle=_DASHES[i % 4], label=name)
+        ax.axvline(x, color=f"C{i + 1}", linestyle=_DASHES[i % 4], label=literal(name))
     ax.legend()
     return ax
 
@@ -61,6 +61,6 @@ def intervals(
     for end, head in ((0, "<"), (2, ">")):
         is_open = np.isinf(rows[:, end])
         ax.plot(shown[is_open, end], y[is_open], head, color="C0", markersize=8)
-    ax.set_yticks(y, list(estimates))
+    ax.set_yticks(y, [literal(name) for name in estimates])
     ax.set(ylim=(len(rows) - 0.5, -0.5), xlabel="Loss")
     return ax

@@ -27,6 +27,24 @@ def use_style() -> None:
         set_matplotlib_formats("retina")
 
 
+def literal(name: object) -> str:
+    r"""A name, as a label that matplotlib shows just as it is written.
+
+    Otherwise the text between two dollar signs is set as mathematics, and a legend
+    leaves out a name that starts with an underscore. The plots here treat column names
+    and keys in this way; a `label=` of your own goes to matplotlib unchanged.
+
+    Examples
+    --------
+    >>> print(literal("$AAPL$"))
+    \$AAPL\$
+    """
+    text = str(name)
+    if plt.rcParams["text.parse_math"]:
+        text = text.replace("$", r"\$")
+    return "\N{ZERO WIDTH SPACE}" * text.startswith("_") + text
+
+
 def axes(ax: Axes | None) -> Axes:
     """The given axes, or those of a new figure."""
     return plt.subplots()[1] if ax is None else ax
