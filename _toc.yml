@@ -4,6 +4,7 @@ parts:
   - caption: Start here
     chapters:
       - file: book/guide
+      - file: book/own_data
   - caption: "Part I: Measuring risk"
     numbered: 2
     chapters:

@@ -14,6 +14,8 @@ from nbclient import NotebookClient
 from nbformat import NotebookNode
 
 ROOT = Path(__file__).resolve().parent.parent
+# The folders whose notebooks are run, refreshed and tested.
+RUN = ("notebooks", "solutions", "book", "book/appendices")
 Item = TypeVar("Item")
 
 

@@ -1,4 +1,4 @@
-"""Rerun chapters and solutions, and store the text outputs that nbval compares."""
+"""Rerun notebooks, and store the text outputs that nbval compares."""
 
 import argparse
 from pathlib import Path
@@ -37,12 +37,12 @@ def refresh(path: Path) -> None:
 
 
 def main() -> None:
-    known = notebooks.find("notebooks", "solutions")
+    known = notebooks.find(*notebooks.RUN)
     parser = argparse.ArgumentParser(prog="refresh", description=__doc__)
     parser.add_argument("paths", nargs="*", type=Path, help="by default, all of them")
     paths = [path.resolve() for path in parser.parse_args().paths]
     if strangers := [str(path) for path in paths if path not in known]:
-        parser.error(f"not in notebooks/ or solutions/: {', '.join(strangers)}")
+        parser.error(f"not in {', '.join(notebooks.RUN)}: {', '.join(strangers)}")
     notebooks.in_parallel(refresh, paths or known)
 
 

@@ -21,7 +21,6 @@ from tools import notebooks
 from .pages import for_site
 
 _LOG = logging.getLogger(__name__)
-_RUN = ("notebooks", "solutions")
 
 
 def _fingerprint(*paths: str) -> str:
@@ -62,7 +61,8 @@ def outdated_pages(app: Sphinx, env: BuildEnvironment, *_: set[str]) -> list[str
 
 def run_notebooks(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:
     paths = [Path(env.doc2path(name)) for name in docnames]
-    notebooks.in_parallel(_run, [p for p in paths if p.parent.name in _RUN])
+    known = notebooks.find(*notebooks.RUN)
+    notebooks.in_parallel(_run, [path for path in paths if path.resolve() in known])
 
 
 def _run(path: Path) -> None:

@@ -6,7 +6,7 @@ from tools import notebooks
 
 PHONE = {"viewport": {"width": 375, "height": 740}}
 SOURCES = [
-    *notebooks.find("notebooks", "exercises", "solutions"),
+    *notebooks.find(*notebooks.RUN, "exercises"),
     *sorted((notebooks.ROOT / "book").rglob("*.md")),
 ]
 PAGES = [p.relative_to(notebooks.ROOT).with_suffix(".html").as_posix() for p in SOURCES]

@@ -53,8 +53,8 @@ def test_a_page_with_its_pictures_is_under_three_megabytes(pages):
 
 
 def test_every_notebook_can_be_downloaded_as_committed(site_folder):
-    for source in notebooks.find("notebooks", "exercises", "solutions"):
-        page = site_folder / source.parent.name / f"{source.stem}.html"
+    for source in notebooks.find(*notebooks.RUN, "exercises"):
+        page = site_folder / source.relative_to(notebooks.ROOT).with_suffix(".html")
         (link,) = {link for link in parsed(page)[1] if link.endswith(".ipynb")}
         assert (page.parent / link).read_bytes() == source.read_bytes(), (
             "rebuild the site"

@@ -1,4 +1,4 @@
-"""What every committed chapter and solution must be like."""
+"""What every committed notebook with outputs must be like."""
 
 import re
 from itertools import pairwise
@@ -9,7 +9,7 @@ import yaml
 import qrmlib
 from tools import notebooks
 
-RUN = notebooks.find("notebooks", "solutions")
+RUN = notebooks.find(*notebooks.RUN)
 
 
 def name(path):
