@@ -82,7 +82,7 @@ class Layout:
         if start == 0 or self._is_title(rows[start - 1], first):
             if self._dated(first):
                 return start, []
-            if not self._misfits(first):
+            if not self._misfits(first) and "date" not in self._kinds.values():
                 check.doubt(f"{first} has no names, so it is read as data")
                 return start, []
             start += 1  # some names are numbers, such as maturities

@@ -10,7 +10,7 @@ _CURRENCY = re.compile(
     r"|USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|CNY|HKD|SGD|INR|SEK|NOK|DKK|PLN|CZK|ZAR|BRL"
 )
 _POWERS = {"": 0, "%": -2, "k": 3, "m": 6, "mn": 6, "b": 9, "bn": 9, "t": 12}
-_PLAIN = re.compile(r"-?[0-9]+(\.([0-9]{1,2}|[0-9]{4,}))?")
+_PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 _NUMBER = re.compile(
     r"(?P<before>[-+(]?) ?(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?\.?)"
     r"(?:e(?P<exponent>[-+]?[0-9]{1,3}))? ?(?P<unit>%|[kt]|[mb]n?|) ?(?P<after>[-)]?)",
@@ -75,7 +75,12 @@ def number_parts(cell: str) -> Number | None:
     if len(cell) > 64:
         return None
     if _PLAIN.fullmatch(cell):
-        return Number(dict.fromkeys("." if "." in cell else ".,", float(cell)))
+        value = float(cell)
+        if "." not in cell:
+            return Number({".": value, ",": value})
+        if cell[-4:-3] == "." and _DIGITS[","].fullmatch(cell.lstrip("-")):
+            return Number({".": value, ",": float(cell.replace(".", ""))})
+        return Number({".": value})
     return _written(cell)
 
 

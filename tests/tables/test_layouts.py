@@ -94,6 +94,7 @@ SITES = {
     "tenors": ("Date,1M,3M\n2024-01-12,1,1234.5\n2024-01-16,2,99.25", "3M"),
     "units": ("Date,A,B\n,USD,USD\n2024-01-12,1,1234.5\n2024-01-16,2,99.25", "B"),
     "units in brackets": ("Date,A\n[d],[$]\n2024-01-12,1234.5\n2024-01-16,99.25", "A"),
+    "numbered columns": (",0,1\n2024-01-12,1,1234.5\n2024-01-16,2,99.25", "1"),
     "no header": (CLEAN.partition("\n")[2], "column 2"),
 }
 
