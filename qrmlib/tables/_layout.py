@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from .. import _checks as check
 from ._cells import Cells, Row
@@ -56,7 +56,7 @@ class Layout:
 
     def _start(self, rows: list[Row]) -> int:
         """The top of the first run of rows that has a whole row of data in it."""
-        data = [i for i, row in enumerate(rows[: 10 * _SAMPLE]) if self._fits(row)]
+        data = list(islice((i for i, r in enumerate(rows) if self._fits(r)), _SAMPLE))
         clean = [i for i in data if not self._misfits(rows[i])]
         full = [i for i in clean if self._fits(rows[i]) >= min(2, len(self._kinds))]
         start = (full or clean or data or [0])[0]
