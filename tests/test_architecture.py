@@ -27,7 +27,7 @@ FLOORS = [
         "operational",
         "aggregation",
     },
-    {"datasets", "plots", "widgets", "selfcheck"},
+    {"datasets", "tables", "plots", "widgets", "selfcheck"},
 ]
 FLOOR = {name: height for height, names in enumerate(FLOORS) for name in names}
 EDGES_ONLY = {
