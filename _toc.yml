@@ -41,6 +41,22 @@ parts:
       - file: notebooks/19_dependence_measures
       - file: notebooks/20_fitting_copulas
       - file: notebooks/21_systemic_risk
+  - caption: "Part VI: Credit, operational risk and capital"
+    numbered: 2
+    chapters:
+      - file: notebooks/22_structural_credit
+      - file: notebooks/23_credit_mixtures
+      - file: notebooks/24_operational_risk
+      - file: notebooks/25_aggregation_bounds
+      - file: notebooks/26_structured_copulas
+      - file: notebooks/27_reserving_and_allocation
+  - caption: Appendices
+    chapters:
+      - file: book/appendices/a_generalised_inverses
+      - file: book/appendices/b_probability
+      - file: book/appendices/c_convergence
+      - file: book/appendices/d_stochastic_processes
+      - file: book/appendices/e_stieltjes_integrals
   - caption: Practice
     chapters:
       - file: book/exercises
@@ -51,7 +67,10 @@ parts:
           - glob: solutions/*
   - caption: Look it up
     chapters:
+      - file: book/glossary
+      - file: book/formulas
       - file: book/notation
+      - file: book/from_r
       - file: book/gallery
       - file: book/data
       - file: book/reference

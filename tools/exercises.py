@@ -97,11 +97,12 @@ def _stub(cell: NotebookNode, answers: set[str], name: str) -> str:
         indent, code = block.groups()
         if indent:
             return f"{indent}return ..."
-        names = [
-            node.id
+        stores = sorted(
+            (node.lineno, node.col_offset, node.id)
             for node in ast.walk(ast.parse(code))
             if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)
-        ]
+        )
+        names = [name for *_, name in stores]
         blanks = [f"{name} = ..." for name in dict.fromkeys(names) if name in answers]
         return "\n".join(blanks) or "# Your code here."
 

@@ -117,7 +117,9 @@ def test_allocation_of_normal_losses():
             found = allocate(losses, 0.95, rule, measure=measure)
             assert found.contributions.sum() == approx(risk(draws.sum(axis=1), 0.95))
             # At the VaR, a share rests on 7,500 rows and has an error of 0.004.
-            assert (found.contributions / found.total).tolist() == approx(shares, abs=0.014)
+            assert (found.contributions / found.total).tolist() == approx(
+                shares, abs=0.014
+            )
     found = allocate(losses, 0.95, "square-root", corr=losses.corr().iloc[::-1])
     assert found.total == approx(
         expected_shortfall(stats.norm(0, 14**0.5), 0.95), rel=0.01

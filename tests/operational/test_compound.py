@@ -86,7 +86,10 @@ def test_a_heavy_tail_neither_wraps_round_nor_is_cut_off():
 
 def test_an_infinite_mean_has_a_var_and_no_es():
     """A sum of n Lévy variables is n squared times one."""
-    law, n = compound(stats.poisson(3), stats.levy(), 1000, size=2**13), np.arange(1, 40)
+    law, n = (
+        compound(stats.poisson(3), stats.levy(), 1000, size=2**13),
+        np.arange(1, 40),
+    )
     x = value_at_risk(law, 0.999)
     assert stats.poisson.pmf(n, 3) @ stats.levy.sf(x / n**2) == approx(0.001, rel=1e-3)
     assert expected_shortfall(law, 0.99) == law.mean() == np.inf

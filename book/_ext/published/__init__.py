@@ -1,6 +1,6 @@
 """Figures printed in the lecture notes, each with the library's own calculation."""
 
-from . import dependence, measures, series, tails
+from . import bounds, dependence, measures, series, tails
 
 CASES = [
     measures.normal_loss,
@@ -20,4 +20,6 @@ CASES = [
     dependence.joint_tails_by_level,
     dependence.joint_tails_by_dimension,
     dependence.threshold_correlations,
+    bounds.equal_pareto_risks,
+    bounds.mixed_risks,
 ]
