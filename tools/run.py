@@ -3,6 +3,10 @@
     site       build the site into _build/html, with warnings as errors
     test       run the tests; further arguments go to pytest
     lab        open the course in JupyterLab
+    slides     make slide decks of the named chapters, or all, in _build/slides
+    pdf        print the named chapters, or the whole book, into _build/pdf
+    marks      release exercises and mark submissions with nbgrader
+    launch     commit the notebooks that Colab and JupyterHub open to their branch
     lint       run ruff and mypy
     refresh    rerun the named notebooks, or all, and store their text outputs
     exercises  make exercises/ from solutions/
@@ -31,6 +35,10 @@ COMMANDS = {
     "site": ["tools.build_site"],
     "test": ["pytest -n auto --maxprocesses 4 --dist loadscope"],
     "lab": ["jupyterlab"],
+    "slides": ["tools.slides"],
+    "pdf": ["tools.pdf"],
+    "marks": ["tools.marks"],
+    "launch": ["tools.launch"],
     "lint": ["ruff check", "ruff format --check", "mypy"],
     "refresh": ["tools.refresh"],
     "exercises": ["tools.exercises"],
@@ -40,6 +48,10 @@ COMMANDS = {
         " --no-header --no-annotate --quiet --output-file tools/requirements.txt"
     ],
 }
+
+# nbgrader adds menus to JupyterLab, so it is installed only for those who need it.
+EXTRAS = "lab,book,test,lint"
+NEED_NBGRADER = {"marks", "test"}
 
 
 def succeeds(*command: str) -> bool:
@@ -62,23 +74,26 @@ def create_environment() -> list[str]:
     return [sys.executable, "-m", "pip", "--python", PYTHON]
 
 
-def install() -> None:
+def install(nbgrader: bool) -> None:
     """Bring .venv in line with the pinned versions, unless it already is."""
     recipe = PINS.read_bytes() + (ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)
     wanted = hashlib.sha256(recipe).hexdigest()
     stamp = VENV / "installed"
-    if Path(PYTHON).exists() and stamp.exists() and stamp.read_text() == wanted:
+    done = stamp.read_text().split() if Path(PYTHON).exists() and stamp.exists() else []
+    nbgrader = nbgrader or "nbgrader" in done
+    state = [wanted, "nbgrader"] if nbgrader else [wanted]
+    if done == state:
         return
     print(f"Installing the course into {VENV}", flush=True)
     pip = [*create_environment(), "install", "--quiet"]
     uv = [PYTHON, "-m", "uv", "pip", "install", "--quiet", "--python", PYTHON]
     uv.append("--compile-bytecode")  # or every kernel may have to compile scipy anew
-    packages = ["-r", str(PINS), "-e", "."]
+    packages = ["-c", str(PINS), "-e", f".[{','.join([EXTRAS, *state[1:]])}]"]
     # uv is several times as fast, but only pip reads pip's settings for mirrors.
     with_uv = succeeds(*pip, "-c", str(PINS), "uv") and succeeds(*uv, *packages)
     if not with_uv and not succeeds(*pip, *packages):
         sys.exit("The installation failed; the messages above say why.")
-    stamp.write_text(wanted)
+    stamp.write_text(" ".join(state))
 
 
 def main(arguments: list[str]) -> int:
@@ -89,7 +104,7 @@ def main(arguments: list[str]) -> int:
     if not arguments or arguments[0] not in COMMANDS:
         print(f"usage: python3 tools/run.py COMMAND\n\n{__doc__}")
         return 0 if arguments in (["-h"], ["--help"]) else 2
-    install()
+    install(nbgrader=arguments[0] in NEED_NBGRADER)
     os.environ["PATH"] = f"{BIN}{os.pathsep}{os.environ.get('PATH', '')}"
     steps = [step.split() for step in COMMANDS[arguments[0]]]
     steps[-1] += arguments[1:]
