@@ -4,6 +4,12 @@ copyright: "2026"
 only_build_toc_files: true
 exclude_patterns: [".*", "**/.*", work, dist, qrmlib, tests, tools, README.md]
 
+# With an address here, notebooks get buttons for Binder and Colab: book/publishing.md
+repository:
+  url: ""
+  branch: main
+  jupyterhub: "" # and with the address of a hub, one for that
+
 execute:
   execute_notebooks: "off" # book/_ext runs them, in parallel
   stderr_output: error
@@ -40,7 +46,7 @@ sphinx:
     numfig_format: { figure: Figure %s }
     math_numfig: true
     math_eqref_format: "({number})"
-    myst_heading_anchors: 2
+    myst_heading_anchors: 3
     nb_merge_streams: true
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code

@@ -30,12 +30,14 @@ SOLUTION = re.compile(
     r"^( *)### BEGIN SOLUTION\n(.*?)^ *### END SOLUTION$", re.M | re.S
 )
 HIDDEN_TESTS = re.compile(
-    r"\n### BEGIN HIDDEN TESTS\n.*?### END HIDDEN TESTS$", re.M | re.S
+    r"(?:\A|\n)### BEGIN HIDDEN TESTS\n.*?### END HIDDEN TESTS$", re.M | re.S
 )
 SHOWN = {"exercise", "given", "check"}
 
 
-def student_version(solutions: NotebookNode, name: str) -> NotebookNode:
+def student_version(
+    solutions: NotebookNode, name: str, *, hidden_tests: bool = False
+) -> NotebookNode:
     """A copy without the solutions. Only cells marked as safe to show get into it."""
     heading, *rest = copy.deepcopy(solutions.cells)
     title = re.match(r"# Solutions (.+)", heading.source)
@@ -59,9 +61,11 @@ def student_version(solutions: NotebookNode, name: str) -> NotebookNode:
                 f"cell {cell.id} of {name} needs one of the tags solution, answer, "
                 "keys, " + ", ".join(sorted(SHOWN))
             )
-        cell.source = HIDDEN_TESTS.sub("", cell.source)
-        if re.search(r"(BEGIN|END) (SOLUTION|HIDDEN)", cell.source, re.I):
+        shown = HIDDEN_TESTS.sub("", cell.source)
+        if re.search(r"(BEGIN|END) (SOLUTION|HIDDEN)", shown, re.I):
             raise ValueError(f"cell {cell.id} of {name} has a stray or misspelt marker")
+        if not hidden_tests:
+            cell.source = shown
         if cell.cell_type == "code":
             cell.outputs, cell.execution_count = [], None
         cells.append(cell)
@@ -125,14 +129,23 @@ def is_untouched(path: Path) -> bool:
         return False
 
 
-def make(source: Path, target: Path) -> None:
-    notebook = student_version(notebooks.read(source), source.name)
+def require_untouched(target: Path) -> None:
     if target.exists() and not is_untouched(target):
         raise ValueError(
             f"{target} has been worked in, so it was left alone; move it to work/ and "
             "run this again"
         )
+
+
+def write(notebook: NotebookNode, target: Path) -> None:
+    """Write a notebook that may be replaced for as long as nobody works in it."""
+    require_untouched(target)
+    notebook.metadata["qrmlib"] = {"checksum": _checksum(notebook.cells)}
     notebooks.write(notebook, target)
+
+
+def make(source: Path, target: Path) -> None:
+    write(student_version(notebooks.read(source), source.name), target)
 
 
 def main() -> int:
