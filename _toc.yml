@@ -4,6 +4,8 @@ parts:
   - caption: Start here
     chapters:
       - file: book/guide
+      - file: book/teaching
+      - file: book/publishing
   - caption: "Part I: Measuring risk"
     numbered: 2
     chapters:

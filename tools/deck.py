@@ -84,7 +84,7 @@ def _pieces(block: Tag, points: bool) -> Iterator[_Piece]:
                 kind = ("point" if points else "text") + " opening" * (n == 0)
                 yield _Piece(sentence, kind, _SLIGHT if n else _FREE)
     elif block.name in ("ul", "ol"):
-        for n, item in enumerate(_children(block), int(str(block.get("start", 1)))):
+        for n, item in enumerate(_children(block), int(str(block.get("start", "1")))):
             markup = f'<{block.name} start="{n}">{item}</{block.name}>'
             yield _Piece(markup, "item", _SLIGHT if n > 1 else _BAD)
     elif block.css.match(".math"):

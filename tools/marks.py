@@ -5,10 +5,13 @@ import csv
 import io
 import itertools
 import logging
+import os
 import re
 import shutil
 import sys
+import sysconfig
 import tempfile
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -29,13 +32,22 @@ _SETTINGS = {
 _NAME = re.compile(r"\w[\w.@ -]*")  # nbgrader reads a name as a pattern
 
 
-def _convert(converter: Any, course: Path, name: str, student: str = "*") -> None:
+def _convert(
+    converter: Any, course: Path, name: str, student: str = "*", record: bool = True
+) -> None:
+    # nbgrader calls alembic by name, though this environment may not be activated.
+    if (scripts := sysconfig.get_path("scripts")) not in os.get_exec_path():
+        os.environ["PATH"] = os.pathsep.join([scripts, *os.get_exec_path()])
     config = Config(_SETTINGS)
+    config.SaveCells.enabled = record
+    config.GenerateAssignment.no_database = not record
     where = CourseDirectory(root=str(course), assignment_id=name, student_id=student)
     log = logging.getLogger(__name__)
     log.setLevel(logging.ERROR)
     try:
-        converter(coursedir=where, config=config, force=True, log=log).start()
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Object of type .* not in session")
+            converter(coursedir=where, config=config, log=log).start()
     except NbGraderException as error:
         raise ValueError("nbgrader failed; the messages above say why") from error
 
@@ -72,21 +84,23 @@ def release(folder: Path, name: str) -> Path:
         exercises.require_untouched(path)
         path.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as scratch:
-        handout = _generate(source, name, Path(scratch))
+        handout = _generate(source, name, Path(scratch), record=False)
     exercises.write(source, kept)
     exercises.write(handout, target)
     return target
 
 
-def _generate(source: NotebookNode, name: str, course: Path) -> NotebookNode:
+def _generate(
+    source: NotebookNode, name: str, course: Path, record: bool
+) -> NotebookNode:
     """Set up an nbgrader course with one assignment, and return its release."""
     _source(course, name).parent.mkdir(parents=True)
     notebooks.write(source, _source(course, name))
-    _convert(GenerateAssignment, course, name)
+    _convert(GenerateAssignment, course, name, record=record)
     return notebooks.read(course / "release" / name / f"{name}.ipynb")
 
 
-def _graded_ids(notebook: NotebookNode) -> set[str]:
+def _answer_ids(notebook: NotebookNode) -> set[str]:
     found = [cell.metadata.get("nbgrader", {}) for cell in notebook.cells]
     return {meta.get("grade_id") for meta in found if meta.get("solution")}
 
@@ -96,8 +110,8 @@ def _mark(course: Path, name: str, file: Path, source: NotebookNode) -> dict[str
     if not _NAME.fullmatch(student):
         raise ValueError("rename it with letters, digits, spaces and . @ - _ only")
     submission = _read(file)
-    answers = _graded_ids(source)
-    if not answers & _graded_ids(submission):
+    answers = _answer_ids(source)
+    if not answers & _answer_ids(submission):
         raise ValueError(f"it has none of the answer cells of {name}")
     copy = course / "submitted" / student / name / f"{name}.ipynb"
     copy.parent.mkdir(parents=True)
@@ -138,7 +152,7 @@ def collect(folder: Path, name: str, inbox: Path) -> tuple[Path, bool]:
     complete = True
     with tempfile.TemporaryDirectory() as scratch:
         course = Path(scratch)
-        _generate(source, name, course)
+        _generate(source, name, course, record=True)
         for file in files:
             try:
                 marks = _mark(course, name, file, source)

@@ -3,12 +3,14 @@
 import functools
 import http.server
 import os
-import shutil
 import threading
 
 import pytest
 
+from tools import chromium
 from tools.notebooks import ROOT
+
+SUB_PATH = "/a/course/"  # as on GitHub Pages, the site is not at the top of its server
 
 
 def unavailable(reason):
@@ -17,14 +19,10 @@ def unavailable(reason):
 
 @pytest.fixture(scope="session")
 def browser():
-    names = [
-        os.environ.get("CHROMIUM", "chromium"),
-        "chromium-browser",
-        "google-chrome",
-    ]
-    program = next(filter(None, map(shutil.which, names)), None)
-    if not program:
-        unavailable("Chromium was not found; put it on PATH or name it in CHROMIUM")
+    try:
+        program = chromium.find()
+    except ValueError as error:
+        unavailable(str(error))
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
@@ -71,8 +69,12 @@ def site(site_folder):
         def log_message(self, *_):
             pass
 
+        def translate_path(self, path):
+            inside = path.startswith(SUB_PATH)
+            return super().translate_path(path[len(SUB_PATH) :]) if inside else ""
+
     handler = functools.partial(Quiet, directory=site_folder)
     with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}/"
+        yield f"http://127.0.0.1:{server.server_port}{SUB_PATH}"
         server.shutdown()
