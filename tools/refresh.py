@@ -29,9 +29,12 @@ def keep_text_only(notebook: NotebookNode) -> None:
 
 
 def refresh(path: Path) -> None:
+    before = path.read_bytes()
     notebook = notebooks.read(path)
     notebooks.execute(notebook, path.parent)
     keep_text_only(notebook)
+    if path.read_bytes() != before:
+        raise SystemExit(f"{path} was edited while it ran, so it was left alone")
     notebooks.write(notebook, path)
     print(f"refreshed {path.relative_to(notebooks.ROOT)}")
 

@@ -8,7 +8,7 @@ import matplotlib.pyplot as plt
 import pytest
 from nbformat import v4
 
-from tools import exercises, notebooks
+from tools import exercises, notebooks, refresh
 
 SOLUTIONS = notebooks.find("solutions")
 every_chapter = pytest.mark.parametrize("path", SOLUTIONS, ids=lambda path: path.stem)
@@ -150,3 +150,12 @@ def test_a_worked_notebook_is_never_overwritten(tmp_path):
         with pytest.raises(ValueError, match="has been worked in"):
             exercises.make(SOLUTIONS[0], target)
         assert target.read_text() == content
+
+
+def test_work_saved_during_a_refresh_is_kept(tmp_path, monkeypatch):
+    path = tmp_path / "chapter.ipynb"
+    notebooks.write(v4.new_notebook(), path)
+    monkeypatch.setattr(notebooks, "execute", lambda *_: path.write_text("my work"))
+    with pytest.raises(SystemExit, match="edited while it ran"):
+        refresh.refresh(path)
+    assert path.read_text() == "my work"
