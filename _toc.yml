@@ -5,6 +5,9 @@ parts:
     chapters:
       - file: book/guide
       - file: book/own_data
+      - file: book/plans
+      - file: book/teaching
+      - file: book/publishing
   - caption: "Part I: Measuring risk"
     numbered: 2
     chapters:
@@ -77,6 +80,7 @@ parts:
         sections:
           - glob: book/reference/*
       - file: book/reproduced
+      - file: book/performance
       - file: book/errata
       - file: book/bibliography
       - file: book/maintaining
