@@ -6,6 +6,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import NDArray
+from scipy import special
 
 from ._checks import FloatArray, doubt
 
@@ -42,6 +43,13 @@ def first_float(
             true = holds(to_float(middle))
             below, above = np.where(true, below, middle), np.where(true, middle, above)
     return to_float(above) + 0.0
+
+
+def tanh_sinh(t: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Points that crowd towards 0 and 1 as t runs evenly, and their slopes by t."""
+    odds = np.pi * np.sinh(t)
+    points = special.expit(odds)
+    return points, np.pi * np.cosh(t) * points * special.expit(-odds)
 
 
 def running_total(terms: FloatArray) -> FloatArray:

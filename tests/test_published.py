@@ -2,12 +2,12 @@
 
 import pytest
 
-from book._ext.published import CASES
+from book._ext.published import CASES, computed
 
 
 @pytest.mark.parametrize("compute", CASES)
 def test_figures_match_the_notes_or_an_independent_calculation(compute):
-    case = compute()
+    case = computed(compute)
     for row in case.rows:
         expected = row.independent or row.published
         decimals = len(expected.partition(".")[2])

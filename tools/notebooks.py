@@ -1,9 +1,10 @@
 """Reading, running and writing notebooks."""
 
+import hashlib
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from functools import wraps
+from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -78,3 +79,17 @@ def in_parallel(job: Callable[[Item], None], items: Iterable[Item]) -> None:
     """Threads are enough, since each notebook has a process of its own."""
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
         list(pool.map(job, items))
+
+
+def fingerprint(*paths: str) -> str:
+    digest = hashlib.sha256()
+    for pattern in paths:
+        for path in sorted(ROOT.glob(pattern)):
+            if path.is_file() and "__pycache__" not in path.parts:
+                digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+@cache
+def library_fingerprint() -> str:
+    return fingerprint("qrmlib/**/*", "tools/requirements.txt")

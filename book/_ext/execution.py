@@ -6,7 +6,6 @@ library.
 
 import hashlib
 import time
-from functools import cache
 from pathlib import Path
 
 import nbformat
@@ -23,24 +22,12 @@ from .pages import for_site
 _LOG = logging.getLogger(__name__)
 
 
-def _fingerprint(*paths: str) -> str:
-    digest = hashlib.sha256()
-    for pattern in paths:
-        for path in sorted(notebooks.ROOT.glob(pattern)):
-            if path.is_file() and "__pycache__" not in path.parts:
-                digest.update(path.read_bytes())
-    return digest.hexdigest()
-
-
-@cache
-def _library() -> str:
-    return _fingerprint("qrmlib/**/*", "tools/requirements.txt")
-
-
 def _stored(path: Path, notebook: NotebookNode) -> Path:
     """Where the outputs of this code, run with this library, are kept."""
     code = [cell.source for cell in notebooks.code_cells(notebook)]
-    key = hashlib.sha256(repr([_library(), code]).encode()).hexdigest()[:16]
+    key = hashlib.sha256(
+        repr([notebooks.library_fingerprint(), code]).encode()
+    ).hexdigest()[:16]
     return (
         notebooks.ROOT
         / "_build"
@@ -53,7 +40,7 @@ def _stored(path: Path, notebook: NotebookNode) -> Path:
 
 def outdated_pages(app: Sphinx, env: BuildEnvironment, *_: set[str]) -> list[str]:
     """Every page, if the library or this extension has changed."""
-    now = _library() + _fingerprint("book/_ext/**/*.py")
+    now = notebooks.library_fingerprint() + notebooks.fingerprint("book/_ext/**/*.py")
     before = vars(env).get("qrm_fingerprint")
     vars(env)["qrm_fingerprint"] = now
     return [] if now == before else list(env.found_docs)

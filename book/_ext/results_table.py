@@ -3,7 +3,7 @@
 from docutils import nodes
 from sphinx.util.docutils import SphinxDirective
 
-from .published import CASES
+from .published import CASES, computed
 
 
 class ReproducedResults(SphinxDirective):
@@ -12,7 +12,7 @@ class ReproducedResults(SphinxDirective):
     def run(self) -> list[nodes.Node]:
         lines = []
         for compute in CASES:
-            case = compute()
+            case = computed(compute)
             lines += [f"## {case.title}", "", f"{case.source}. {case.remark}", ""]
             lines += [
                 "| Quantity | Published | Computed | Agree |",
@@ -21,10 +21,8 @@ class ReproducedResults(SphinxDirective):
             for row in case.rows:
                 published = (row.published or "–").replace("-", "−")
                 decimals = 0 if isinstance(row.computed, int) else row.decimals + 1
-                computed = f"{row.computed:.{decimals}f}".replace("-", "−")
+                ours = f"{row.computed:.{decimals}f}".replace("-", "−")
                 verdict = {True: "yes", False: "**no**", None: ""}[row.agrees]
-                lines.append(
-                    f"| {row.quantity} | {published} | {computed} | {verdict} |"
-                )
+                lines.append(f"| {row.quantity} | {published} | {ours} | {verdict} |")
             lines.append("")
         return self.parse_text_to_nodes("\n".join(lines), allow_section_headings=True)

@@ -11,6 +11,7 @@ from scipy import stats
 from .. import _checks as check
 from .._checks import FloatArray
 from .._labels import like
+from .._numerics import tanh_sinh
 from ..distributions import Discrete, Distribution, as_distribution
 from ..multivariate._matrices import observations
 from . import _unit
@@ -138,8 +139,7 @@ def attainable_correlation(first: Any, second: Any) -> pd.Series:
         )
         edges = np.unique(np.minimum(steps, 1 - steps))
         t = np.linspace(-5.5, 3, 545 if edges.size < 100 else 35)
-        shares = 1 / (1 + np.exp(-np.pi * np.sinh(t)))
-        weights = np.cosh(t) * shares * (1 - shares)
+        shares, weights = tanh_sinh(t)
         p = (edges[:-1, None] + np.outer(np.diff(edges), shares)).ravel()
         weights = np.outer(np.diff(edges), weights / weights.sum()).ravel()
         (a_low, a_high), (b_low, b_high) = (

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from .._checks import FloatArray, doubt
-from .._numerics import Function
+from .._numerics import Function, tanh_sinh
 
 LEAST, MOST = 1e-300, 1 - 2.0**-53
 
@@ -19,9 +19,7 @@ def inside(u: FloatArray) -> FloatArray:
 @cache
 def rule(size: int) -> tuple[FloatArray, FloatArray]:
     """Tanh–sinh points and weights, which crowd towards 0 and 1."""
-    t = np.linspace(-3, 3, size)
-    points = special.expit(np.pi * np.sinh(t))
-    weights = np.cosh(t) * points * points[::-1]
+    points, weights = tanh_sinh(np.linspace(-3, 3, size))
     return points, weights / weights.sum()
 
 

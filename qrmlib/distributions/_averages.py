@@ -9,10 +9,10 @@ end where the integrand may be narrow or kinked.
 from collections.abc import Callable
 
 import numpy as np
-from scipy import special
 from scipy.optimize import elementwise
 
 from .._checks import FloatArray
+from .._numerics import tanh_sinh
 from ._base import Distribution
 from ._composite import Mixture
 from ._continuous import Continuous
@@ -22,9 +22,8 @@ from ._discrete import Discrete
 Kernel = Callable[[FloatArray, slice], FloatArray]
 
 _STEP, _REACH, _ROWS_AT_ONCE = 1 / 32, 150.0, 500
-_T = np.arange(-102, 103) * _STEP
-_SHARES = special.expit(np.pi * np.sinh(_T))
-_LOG_WEIGHTS = np.log(_STEP * np.pi * np.cosh(_T) * _SHARES * _SHARES[::-1])
+_SHARES, _SLOPES = tanh_sinh(np.arange(-102.0, 103.0) * _STEP)
+_LOG_WEIGHTS = np.log(_STEP * _SLOPES)
 
 
 def nodes(edges: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -1,6 +1,12 @@
 """Figures printed in the lecture notes, each with the library's own calculation."""
 
+import pickle
+from collections.abc import Callable
+
+from tools.notebooks import ROOT, fingerprint, library_fingerprint
+
 from . import bounds, dependence, measures, series, tails
+from .rows import Case
 
 CASES = [
     measures.normal_loss,
@@ -23,3 +29,21 @@ CASES = [
     bounds.equal_pareto_risks,
     bounds.mixed_risks,
 ]
+
+
+def computed(compute: Callable[[], Case]) -> Case:
+    """The case, kept for as long as the code behind it stays the same.
+
+    The backtests take minutes, and both the site and the tests need them.
+    """
+    key = library_fingerprint() + fingerprint("book/_ext/published/*.py")
+    stored = ROOT / "_build" / "executed" / "published" / f"{compute.__name__}.pickle"
+    if stored.exists():
+        made_with, case = pickle.loads(stored.read_bytes())
+        if made_with == key:
+            return case
+    case = compute()
+    stored.parent.mkdir(parents=True, exist_ok=True)
+    stored.with_suffix(".part").write_bytes(pickle.dumps((key, case)))
+    stored.with_suffix(".part").replace(stored)
+    return case

@@ -1,6 +1,8 @@
 """Published figures on time series."""
 
+from concurrent.futures import ProcessPoolExecutor
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -31,10 +33,17 @@ def _losses() -> pd.Series:
     return -timeseries.returns(qrm.datasets.sp500_1960_1993()["close"])
 
 
+def _forecasts(methods: Any, horizon: int = 1) -> market.Forecasts:
+    with ProcessPoolExecutor(2) as pool:
+        return market.rolling_forecasts(
+            _losses(), methods, [0.95, 0.99], horizon=horizon, rng=1, executor=pool
+        )
+
+
 @cache
 def _one_day() -> market.Forecasts:
     methods = ["garch-normal", "garch-t", "garch-evt", "evt"]
-    return market.rolling_forecasts(_losses(), methods, [0.95, 0.99])
+    return _forecasts(methods)
 
 
 def daily_backtest() -> Case:
@@ -69,7 +78,7 @@ def daily_backtest() -> Case:
 
 def ten_day_backtest() -> Case:
     method = market.Method("garch-evt", n_paths=1000)
-    run = market.rolling_forecasts(_losses(), method, [0.95, 0.99], horizon=10, rng=1)
+    run = _forecasts(method, horizon=10)
     rule = np.sqrt(10) * _one_day().var.loc[run.losses.index]
     counts = [
         ("Simulation", run.var, 0.95, "403"),

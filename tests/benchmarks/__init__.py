@@ -1,0 +1,1 @@
+"""The benchmark, which writes the book's page on performance."""
