@@ -30,6 +30,7 @@ sphinx:
     language: en
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_js_files: [access.js]
     html_favicon: book/_static/icon.svg
     html_context: { default_mode: auto }
     html_theme_options:

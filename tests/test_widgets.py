@@ -10,6 +10,7 @@ import pytest
 from PIL import Image
 
 from qrmlib.widgets import Slider, _frames, explore
+from qrmlib.widgets._picture import Pictures
 
 
 def paint(red, blue):
@@ -92,3 +93,15 @@ def test_values_are_shown_without_rounding_noise():
 def test_bad_input_is_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_a_layout_is_reused_only_for_the_same_frame():
+    def draw(size):
+        _, ax = plt.subplots(layout="constrained")
+        ax.plot([0, size])
+        ax.set(ylim=(0, 1 if size < 1 else 100_000))
+
+    sliders = {"size": Slider("Size", [0.2, 0.5, 5])}
+    reused = Pictures(draw, sliders)
+    for i in range(3):
+        assert reused.source([i]) == Pictures(draw, sliders).source([i])

@@ -26,7 +26,7 @@ class RiskProcess:
     r"""Capital that grows with premiums and falls with claims, :math:`u + ct - S_t`.
 
     Claims arrive as a Poisson process. Ruin is a fall below zero. Under light tails its
-    chance is ruled by :math:`\kappa(\theta) = \lambda(E[e^{\theta X}] - 1) - c\theta`.
+    chance is ruled by :math:`\Lambda(\theta) = \lambda(E[e^{\theta X}] - 1) - c\theta`.
 
     Parameters
     ----------
@@ -102,7 +102,7 @@ class RiskProcess:
         return tail_probability(self.worst_deficits(horizon, n, rng=rng), u)
 
     def adjustment_coefficient(self) -> float:
-        r"""The root :math:`R > 0` of :math:`\kappa`. Ruin has at most the chance
+        r"""The root :math:`R > 0` of :math:`\Lambda`. Ruin has at most the chance
         :math:`e^{-Ru}`.
         """
         if not self._drift > 0:
@@ -115,23 +115,23 @@ class RiskProcess:
     def cramer_lundberg(self, capital: ArrayLike) -> Any:
         r"""The chance of ruin at any time, for light tails and a large capital.
 
-        .. math:: \psi(u) \approx \frac{c - \lambda\mu}{\kappa'(R)} \, e^{-Ru}
+        .. math:: \psi(u) \approx \frac{c - \lambda\mu}{\Lambda'(R)} \, e^{-Ru}
         """
         u, rate = _capital(capital), self.adjustment_coefficient()
-        return plain(self._drift / self._kappa(rate, 1) * np.exp(-rate * u))
+        return plain(self._drift / self._cumulant(rate, 1) * np.exp(-rate * u))
 
     def arfwedson(self, capital: float, horizon: float) -> float:
         r"""The chance of ruin by the time :math:`T`, for light tails and large capital.
 
-        Let :math:`\kappa'(\theta) = u/T`, and let :math:`\tilde\theta < \theta` have
-        the same :math:`\kappa`. Then
+        Let :math:`\Lambda'(\theta) = u/T`, and let :math:`\tilde\theta < \theta` have
+        the same :math:`\Lambda`. Then
 
         .. math::
 
             A = \Big(\frac1\theta - \frac1{\tilde\theta}\Big)
-            \frac{e^{T\kappa(\theta) - \theta u}}{\sqrt{2\pi T\kappa''(\theta)}}
+            \frac{e^{T\Lambda(\theta) - \theta u}}{\sqrt{2\pi T\Lambda''(\theta)}}
 
-        is the approximation before the likeliest time of ruin, :math:`u/\kappa'(R)`.
+        is the approximation before the typical time of ruin, :math:`u/\Lambda'(R)`.
         After it :math:`A` is negative, and is added to `cramer_lundberg`. Close to that
         time the formula breaks down, and warns.
         """
@@ -140,21 +140,21 @@ class RiskProcess:
             raise ValueError(
                 "the expected deficit passes the capital: ruin is not rare"
             )
-        theta = self._root(lambda x: self._kappa(x, 1) - u / t, "so fast a loss")
-        height, other = self._kappa(theta), -math.inf
+        theta = self._root(lambda x: self._cumulant(x, 1) - u / t, "so fast a loss")
+        height, other = self._cumulant(theta), -math.inf
         if self.premium:
-            # kappa is convex, so it is as high once more, to the left of its minimum.
+            # Lambda is convex, so it is as high once more, to the left of its minimum.
             low = -(abs(height) + 2 * self.intensity) / self.premium
             bottom = optimize.brentq(
-                partial(self._kappa, order=1), low * 1e6, theta, xtol=1e-300
+                partial(self._cumulant, order=1), low * 1e6, theta, xtol=1e-300
             )
             other = optimize.brentq(
-                lambda x: self._kappa(x) - height, low, bottom, xtol=1e-300
+                lambda x: self._cumulant(x) - height, low, bottom, xtol=1e-300
             )
-        spread = math.sqrt(t * self._kappa(theta, 2))
+        spread = math.sqrt(t * self._cumulant(theta, 2))
         if min(theta, abs(other)) * spread < 1.5:
             check.doubt(
-                "the horizon is close to the likeliest time of ruin, or the capital is "
+                "the horizon is close to the typical time of ruin, or the capital is "
                 "small, and Arfwedson's approximation is poor there; simulate instead"
             )
         term = math.exp(t * height - theta * u) / (math.sqrt(2 * math.pi) * spread)
@@ -201,11 +201,11 @@ class RiskProcess:
         return min(0.96 * rate, 650 / x[-1]), np.unique(np.r_[0, x])
 
     def _slope(self, theta: float) -> float:
-        """kappa(theta) / theta, which has no root at 0."""
-        return self._kappa(theta) / theta if theta else -self._drift
+        """Lambda(theta) / theta, which has no root at 0."""
+        return self._cumulant(theta) / theta if theta else -self._drift
 
-    def _kappa(self, theta: float, order: int = 0) -> float:
-        """kappa, or its first or second derivative."""
+    def _cumulant(self, theta: float, order: int = 0) -> float:
+        """Lambda, or its first or second derivative."""
         law, k = self.severity, order
         if isinstance(law, Discrete):
             x = law.values

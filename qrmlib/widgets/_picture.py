@@ -24,6 +24,7 @@ class Pictures:
         self._draw = draw
         self._names = list(sliders)
         self._width = 0
+        self._layouts: dict[str, list[Any]] = {}
         self.sliders = list(sliders.values())
         self.start = tuple(slider._position for slider in self.sliders)
         docstring = inspect.getdoc(draw) if inspect.isroutine(draw) else None
@@ -58,8 +59,38 @@ class Pictures:
     def _encode(self, figure: Figure) -> str:
         self._width = round(100 * figure.get_figwidth())
         figure.set_dpi(100 * _SHARPNESS)
+        # Laying a figure out takes as long as drawing it, and most frames share one.
+        frame = _frame_of(figure)
+        if frame in self._layouts:
+            figure.set_layout_engine("none")
+            for ax, place in zip(figure.axes, self._layouts[frame], strict=True):
+                ax.set_position(place)
         pixels, size = FigureCanvasAgg(figure).print_to_buffer()
+        self._layouts[frame] = [
+            ax.get_position(original=True).frozen() for ax in figure.axes
+        ]
         file = io.BytesIO()
         picture = Image.frombytes("RGBA", size, pixels).convert("RGB")
         picture.save(file, "webp", lossless=True, method=1, quality=20)
         return "data:image/webp;base64," + base64.b64encode(file.getvalue()).decode()
+
+
+def _frame_of(figure: Figure) -> str:
+    """What decides the room that each panel needs round it."""
+    parts: list[Any] = [
+        figure.get_size_inches(),
+        [text.get_text() for text in figure.texts],
+    ]
+    for ax in figure.axes:
+        titles = [len(ax.get_title(side).splitlines()) for side in ("left", "center")]
+        parts += [ax.get_subplotspec(), ax.axis(), ax.get_aspect(), titles]
+        for axis in ax.xaxis, ax.yaxis:
+            ticks = axis.get_major_formatter().format_ticks(
+                list(axis.get_majorticklocs())
+            )
+            parts += [axis.get_label_text(), ticks]
+        legend = ax.get_legend()
+        anchored = legend and legend.get_bbox_to_anchor() is not ax.bbox
+        for outside in [*figure.legends, *([legend] if legend and anchored else [])]:
+            parts.append([text.get_text() for text in outside.get_texts()])
+    return repr(parts)

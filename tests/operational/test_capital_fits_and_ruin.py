@@ -107,7 +107,7 @@ def test_ruin_with_exponential_claims():
         assert insurer.arfwedson(60, horizon) == approx(
             exponential_ruin(0.7, 60, horizon), rel=0.1
         )
-    with pytest.warns(DoubtfulResultWarning, match="likeliest time"):
+    with pytest.warns(DoubtfulResultWarning, match="typical time"):
         insurer.arfwedson(60, 140)
 
 
