@@ -3,7 +3,7 @@
 import math
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from numbers import Real
@@ -114,6 +114,14 @@ def sample(values: Any, name: str, at_least: int = 1) -> FloatArray:
     return array
 
 
+def table(values: Any, name: str) -> FloatArray:
+    """Finite numbers in one column or several."""
+    array = finite(values, name)
+    if array.ndim not in (1, 2):
+        raise ValueError(f"{name} must be a table, not of shape {array.shape}")
+    return array
+
+
 def number(value: Any, name: str) -> float:
     """One finite number."""
     if isinstance(value, float) and math.isfinite(value):
@@ -160,6 +168,62 @@ def size(value: Any, name: str, each: int = 1, at_least: int = 1) -> int:
             f"and the limit for one array is {8e-9 * MOST_NUMBERS:g} GB"
         )
     return rows
+
+
+def dimension(value: Any, name: str = "dim", at_least: int = 2) -> int:
+    """A number of variables, whose square matrix must fit in memory."""
+    return size(value, name, count(value, name, at_least), at_least)
+
+
+def paths(horizon: Any, n_paths: Any, each: int = 1) -> tuple[int, int]:
+    """The days and the paths of a simulation, which must fit in memory."""
+    days = size(horizon, "horizon", each)
+    return days, size(n_paths, "n_paths", days * each)
+
+
+def generator(rng: Any) -> np.random.Generator:
+    """The source of randomness that `rng` stands for."""
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"rng must be a whole number from 0 up or a Generator, not {rng!r:.40}"
+        ) from None
+
+
+def instance(value: Any, kind: Any, name: str, what: str) -> None:
+    """An object of the right class, which `what` describes."""
+    if not isinstance(value, kind):
+        hint = "; pass its .model" * isinstance(getattr(value, "model", None), kind)
+        raise ValueError(f"{name} must be {what}, not {type(value).__name__}{hint}")
+
+
+def function(value: Any, name: str) -> None:
+    instance(value, Callable, name, "a function")
+
+
+def collection(value: Any, name: str) -> None:
+    instance(value, Iterable, name, "a list")
+
+
+def mapping(value: Any, name: str) -> None:
+    instance(value, Mapping | pd.Series, name, "a dict")
+
+
+def label(value: Any, name: str) -> None:
+    """What can name a row or a column."""
+    instance(value, Hashable, name, "one label")
+    if isinstance(value, float) and math.isnan(value):
+        raise ValueError(f"{name} must be one label, not nan")
+
+
+def draws(values: FloatArray) -> FloatArray:
+    """Simulated values, none of which has overflowed."""
+    if not np.isfinite(values).all():
+        raise ValueError(
+            "the model's tails are so heavy that some draws are beyond all numbers"
+        )
+    return values
 
 
 def levels(values: Any, name: str = "level", *, closed: bool = False) -> FloatArray:

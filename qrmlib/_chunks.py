@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ._checks import Seed
+from ._checks import Seed, generator
 
 Result = TypeVar("Result")
 
@@ -26,7 +26,7 @@ def seeded(sizes: Sequence[int], rng: Seed) -> Iterator[tuple[int, Any]]:
     """Each size with a generator of its own, so that order does not matter."""
     if not sizes:
         return
-    entropy = np.random.default_rng(rng).integers(2**63, size=2).tolist()
+    entropy = generator(rng).integers(2**63, size=2).tolist()
     for i, size in enumerate(sizes):
         yield size, np.random.default_rng([*entropy, i])
 

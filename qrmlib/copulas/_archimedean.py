@@ -144,7 +144,7 @@ class Independence(Archimedean):
     has_density = True
 
     def __init__(self, dim: int = 2) -> None:
-        self.dim = check.count(dim, "dim", at_least=2)
+        self.dim = check.dimension(dim)
 
     def __repr__(self) -> str:
         return f"Independence({f'dim={self.dim}' * (self.dim > 2)})"

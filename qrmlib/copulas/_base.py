@@ -115,7 +115,7 @@ class Copula(Labelled):
     def sample(self, n: int, rng: Seed = None) -> Any:
         """Draw `n` rows: a DataFrame if the copula has labels, else an array."""
         with np.errstate(all="ignore"):
-            u = self._sample(check.count(n, "n"), np.random.default_rng(rng))
+            u = self._sample(check.size(n, "n", self.dim), check.generator(rng))
         u = np.clip(u, _unit.LEAST, _unit.MOST, out=u)
         return u if self.labels is None else pd.DataFrame(u, columns=self.labels)
 
@@ -302,7 +302,7 @@ def with_column(u: FloatArray, j: int, values: FloatArray) -> FloatArray:
 
 
 def flips_of(degrees: int, dim: int) -> tuple[bool, ...]:
-    if degrees not in (0, 90, 180, 270):
+    if np.ndim(degrees) or degrees not in (0, 90, 180, 270):
         raise ValueError(
             f"a rotation must be 0, 90, 180 or 270 degrees, not {degrees!r}"
         )

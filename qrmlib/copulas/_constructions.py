@@ -89,6 +89,7 @@ class _Combination(Copula):
     """Each draw comes from one of several copulas."""
 
     def __init__(self, copulas: Sequence[Copula], weights: ArrayLike) -> None:
+        check.collection(copulas, "copulas")
         parts = [checked(copula, "each part") for copula in copulas]
         if len({part.dim for part in parts}) != 1:
             raise ValueError(
@@ -296,7 +297,7 @@ class Transformed(Copula):
             raise ValueError("a transform needs a copula of two variables")
         self._base, self._gamma = copula, on_arrays(function, "function")
         self.labels = copula.labels
-        self._undo = on_arrays(inverse, "inverse") if inverse else self._solve
+        self._undo = self._solve if inverse is None else on_arrays(inverse, "inverse")
         heights = self._gamma(np.r_[0, GRID, 1])
         if not (
             np.allclose(heights[[0, -1]], [0, 1], rtol=0, atol=1e-9)

@@ -23,11 +23,9 @@ class EllipticalCopula(Copula):
 
     def __init__(self, corr: ArrayLike, dim: int | None = None) -> None:
         self.labels = labels_of(corr)
+        dim = None if dim is None else check.dimension(dim)
         if np.ndim(corr) == 0:
-            self.dim, rho = (
-                check.count(dim or 2, "dim", at_least=2),
-                check.number(corr, "corr"),
-            )
+            self.dim, rho = dim or 2, check.number(corr, "corr")
             if abs(rho) >= 1:
                 hint = "; use Comonotone or Countermonotone" * (abs(rho) == 1)
                 raise ValueError(
@@ -268,7 +266,9 @@ class StudentT(EllipticalCopula):
 
 
 def from_ranks(values: Any, measure: str) -> Any:
-    if np.abs(ranks := check.finite(values, measure)).max() > 1 + 1e-12:
+    if not (ranks := check.finite(values, measure)).size:
+        raise ValueError(f"{measure} is empty")
+    if np.abs(ranks).max() > 1 + 1e-12:
         raise ValueError(f"{measure} must be between -1 and 1")
     corr = (
         np.sin(np.pi * ranks / 2) if measure == "tau" else 2 * np.sin(np.pi * ranks / 6)

@@ -102,7 +102,7 @@ class _Distance:
         self._pairs, self.draws = np.triu_indices(dim, 1), math.inf
         if method == "cells":
             self.draws = check.size(n_draws, "n_draws", dim + k, at_least=1000)
-            normal = np.random.default_rng(rng).standard_normal((k + dim, self.draws))
+            normal = check.generator(rng).standard_normal((k + dim, self.draws))
             self._w, self._e = normal[:k], normal[k:]
 
     def observed(self, u: FloatArray) -> FloatArray:

@@ -21,7 +21,7 @@ class Family(Copula):
     has_density = True
 
     def _set(self, dim: int = 2, **values: float) -> None:
-        self.dim = check.count(dim, "dim", at_least=2)
+        self.dim = check.dimension(dim)
         for name, value in values.items():
             low, high = self._narrowed(self._RANGES[name], self.dim)
             if not low <= (x := check.number(value, name)) <= high:
@@ -73,6 +73,7 @@ class Family(Copula):
 
     @classmethod
     def _matching(cls, measure: str, value: float, dim: int, strict: bool) -> Self:
+        dim = check.dimension(dim)
         if len(cls._RANGES) > 1:
             raise ValueError(
                 f"one rank correlation cannot fix the {len(cls._RANGES)} parameters of "

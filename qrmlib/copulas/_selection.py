@@ -45,6 +45,7 @@ def compare(u: ArrayLike, families: Sequence[Any] = _USUAL) -> pd.DataFrame:
     >>> compare(Gumbel(2).sample(1000, rng=1)).index[0]
     'Gumbel'
     """
+    check.collection(families, "families")
     rows: dict[str, dict[str, Any]] = {}
     for entry in families:
         family, rotation = entry if isinstance(entry, tuple) else (entry, 0)
@@ -103,7 +104,7 @@ def goodness_of_fit(
         raise ValueError(
             f"fit must come from a copula's fit, not be a {type(fit).__name__}"
         )
-    total, generator = check.count(n_samples, "n_samples"), np.random.default_rng(rng)
+    total, generator = check.size(n_samples, "n_samples"), check.generator(rng)
     n = len(fit._data)
     ranks = stats.rankdata(fit._data, axis=0) / (n + 1)
     margins = np.sort(ranks, axis=0)

@@ -23,7 +23,7 @@ class Comonotone(Copula):
     has_density = False
 
     def __init__(self, dim: int = 2) -> None:
-        self.dim = check.count(dim, "dim", at_least=2)
+        self.dim = check.dimension(dim)
 
     def __repr__(self) -> str:
         return f"Comonotone({f'dim={self.dim}' * (self.dim > 2)})"

@@ -88,7 +88,7 @@ class StochasticFactor(Mixture):
     def path(self, n: int, rng: Seed = None) -> pd.DataFrame:
         """Simulate `n` successive periods, with the state in a last column `h`."""
         rows = 1 + len(self._middle.factors) + self.dim
-        w = np.random.default_rng(rng).standard_normal((rows, check.size(n, "n", rows)))
+        w = check.generator(rng).standard_normal((rows, check.size(n, "n", rows)))
         w[0, 1:] *= math.sqrt(1 - self.persistence**2)
         state = signal.lfilter([1], [1, -self.persistence], w[0])
         table = pd.DataFrame(self._draws(state, w[1:]), columns=self._names)
@@ -107,6 +107,7 @@ class StochasticFactor(Mixture):
 
     def filter(self, u: ArrayLike) -> pd.Series:
         """The mean of :math:`h_t`, given the rows of `u` up to and including t."""
+        check.table(u, "u")
         check_dates(u, "u")
         logs = np.column_stack([np.atleast_1d(part.logpdf(u)) for part in self.copulas])
         index = u.index if isinstance(u, pd.DataFrame) else None

@@ -16,7 +16,7 @@ MOST_LOANS = 10**6
 
 class _Defaults(Discrete):
     def __init__(self, n: int, default_prob: float, corr: float, name: str) -> None:
-        self.n = check.count(n, "n")
+        self.n = check.size(n, "n")
         if self.n > MOST_LOANS:
             raise ValueError("n must be at most a million; use LargePortfolio")
         self.default_prob = p = check.fraction(default_prob, "default_prob")

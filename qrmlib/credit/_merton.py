@@ -94,6 +94,10 @@ class Merton:
 
         # Leverage can only magnify the volatility, and at most by assets over equity.
         least = target * value / (value + owed)
+        if value < 1e-12 * owed:
+            raise ValueError(
+                "equity is lost in the rounding of the debt; give both in one unit"
+            )
         share = optimize.brentq(
             lambda y: firm(math.exp(y)).equity_volatility - target,
             math.log(least) - 1e-6,

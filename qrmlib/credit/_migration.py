@@ -10,6 +10,8 @@ from scipy import special
 from .. import _checks as check
 from .._checks import Seed
 
+_MOST_YEARS = 10_000
+
 
 def transition_matrix(counts: Any, years: int = 1) -> pd.DataFrame:
     """The chance of each rating after some years, given the rating today.
@@ -110,8 +112,10 @@ def simulate_migration(
     )
     worse = np.cumsum(matrix.to_numpy()[:, ::-1], axis=1)[:, ::-1]  # this or below
     worse[np.cumsum(matrix.to_numpy(), axis=1) == matrix.to_numpy()] = 1
-    cuts, generator = special.ndtri(worse.clip(max=1)), np.random.default_rng(rng)
-    for _ in range(check.count(years, "years")):
+    cuts, generator = special.ndtri(worse.clip(max=1)), check.generator(rng)
+    if check.count(years, "years") > _MOST_YEARS:
+        raise ValueError(f"years must be at most {_MOST_YEARS:,}, not {years:g}")
+    for _ in range(int(years)):
         z, new = generator.standard_normal((len(now), 1)), np.zeros_like(now)
         for rating in np.flatnonzero(now.any(axis=0)):
             below = special.ndtr(

@@ -134,7 +134,7 @@ class ThresholdPortfolio:
         defaults are then tilted to make up what is missing. Pass the result to
         `qrmlib.simulation.tail_probability` and its relatives for standard errors.
         """
-        generator, n = np.random.default_rng(rng), check.size(n, "n", 8)
+        generator, n = check.generator(rng), check.size(n, "n", 8)
         plan = self._plan(level, threshold, generator)
         return plan.sample(n, generator, executor, progress)
 
@@ -153,7 +153,7 @@ class ThresholdPortfolio:
         `std_error` is approximate: it takes a loan's share of the loss at the VaR to be
         its share of the ES.
         """
-        generator, n = np.random.default_rng(rng), check.size(n, "n", 8, at_least=2)
+        generator, n = check.generator(rng), check.size(n, "n", 8, at_least=2)
         plan, seed = self._plan(level, None, generator), int(generator.integers(2**63))
         sample = plan.sample(n, seed, executor, progress)
         var = sample.ppf(level)

@@ -81,7 +81,7 @@ class Distribution(ABC):
 
     def sample(self, n: int, rng: Seed = None) -> FloatArray:
         """Draw `n` independent losses."""
-        return self._sample(check.count(n, "n"), np.random.default_rng(rng))
+        return self._sample(check.size(n, "n"), check.generator(rng))
 
     @abstractmethod
     def _cdf(self, x: FloatArray) -> FloatArray: ...

@@ -39,6 +39,7 @@ class Mixture(Distribution):
     """
 
     def __init__(self, components: Sequence[Any], probabilities: ArrayLike) -> None:
+        check.collection(components, "components")
         if isinstance(components, pd.Series):
             probabilities = check.aligned(
                 probabilities, components.index, "probabilities"
@@ -109,6 +110,7 @@ class Transformed(Distribution):
     """
 
     def __init__(self, base: Any, function: Callable[[FloatArray], ArrayLike]) -> None:
+        check.function(function, "function")
         self.base = as_distribution(base)
         self.function = function
         if isinstance(self.base, Discrete):

@@ -78,6 +78,8 @@ class GIG(Continuous):
 
     def __post_init__(self) -> None:
         vars(self).update({k: check.number(v, k) for k, v in vars(self).items()})
+        if abs(self.lam) > 1e15:
+            raise ValueError(f"lam must lie between -1e15 and 1e15, not {self.lam:g}")
         for name, sign in ("chi", 1), ("psi", -1):
             check.greater_than(getattr(self, name), 0, name, or_equal=True)
             if getattr(self, name) == 0 and sign * self.lam <= 0:

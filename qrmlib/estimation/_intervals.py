@@ -100,6 +100,7 @@ def bootstrap(
     >>> mean.value, round(mean.std_error)
     (49.5, 3)
     """
+    check.function(statistic, "statistic")
     x = check.finite(data, "data")
     if x.ndim not in (1, 2) or len(x) < 2 or x.size == 0:
         raise ValueError(
@@ -111,7 +112,7 @@ def bootstrap(
     check.greater_than(
         check.number(bandwidth, "bandwidth"), 0, "bandwidth", or_equal=True
     )
-    generator = np.random.default_rng(rng)
+    generator = check.generator(rng)
 
     def draw() -> tuple[Any, Any]:
         rows = generator.integers(len(x), size=len(x))

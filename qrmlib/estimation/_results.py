@@ -20,7 +20,10 @@ Model = TypeVar("Model")
 
 def normal_multiplier(confidence: float) -> float:
     """How many standard errors a two-sided normal interval reaches each way."""
-    return float(special.ndtri((1 + check.level(confidence, "confidence")) / 2))
+    z = float(special.ndtri((1 + check.level(confidence, "confidence")) / 2))
+    if z == 0:
+        raise ValueError(f"confidence is too close to 0: {confidence:g}")
+    return z
 
 
 @dataclass(frozen=True, repr=False)

@@ -62,6 +62,8 @@ class Spliced(Distribution):
     """
 
     def __init__(self, body: ArrayLike, upper: Tail, lower: Tail | None = None) -> None:
+        check.instance(upper, Tail, "upper", "a Tail")
+        check.instance(lower, Tail | None, "lower", "a Tail")
         self._values = np.array(check.finite(body, "body")).ravel()
         self.upper, self.lower = upper, lower
         self._below = lower.probability if lower else 0.0

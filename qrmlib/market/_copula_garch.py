@@ -53,7 +53,7 @@ class CopulaGarch:
 
     def filter(self, x: ArrayLike) -> "CopulaGarch":
         """The same parameters, with the volatilities run through other data."""
-        table = pd.DataFrame(like(x, check.finite(x, "x")))
+        table = pd.DataFrame(like(x, check.table(x, "x")))
         if not isinstance(x, pd.DataFrame) and table.shape[1] == len(self.margins):
             table.columns = pd.Index(self.margins)
         check.aligned(table.columns.to_series(), pd.Index(self.margins), "x")
@@ -76,7 +76,7 @@ class CopulaGarch:
         self, horizon: int, n_paths: int = 1, *, rng: Seed = None
     ) -> FloatArray:
         """Simulate the next days, as an array with the axes day, path and column."""
-        shape = check.count(horizon, "horizon"), check.count(n_paths, "n_paths")
+        shape = check.paths(horizon, n_paths, len(self.margins))
         z = np.asarray(self.innovations.sample(shape[0] * shape[1], rng))
         pairs = zip(self.margins.values(), z.T, strict=True)
         return np.stack(

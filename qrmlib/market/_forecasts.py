@@ -45,6 +45,8 @@ class Forecasts:
 
     def between(self, first: Any = None, last: Any = None) -> "Forecasts":
         """The forecasts for some of the days, such as ``between("2008", "2009")``."""
+        check.label(first, "first")
+        check.label(last, "last")
         days = self.losses.index
         if (dates := dates_of(self.losses)) is None:
             return self._only(days[days.slice_indexer(first, last)])
@@ -60,6 +62,7 @@ class Forecasts:
 
     def backtest(self, method: str, level: float) -> Backtest:
         """`backtest` of one method's VaR and ES."""
+        check.label(method, "method")
         if self.overlapping:
             raise ValueError(
                 "the tests need losses that do not overlap; forecast with "

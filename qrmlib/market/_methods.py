@@ -90,7 +90,7 @@ class Method:
             raise ValueError(f"{self.name} has GARCH(1,1) variances, and ar of 0 or 1")
         checked_orders(*self._orders)
         check.level(self.decay, "decay")
-        check.count(self.n_paths, "n_paths")
+        check.size(self.n_paths, "n_paths")
         if self.n_excesses is not None:
             check.count(self.n_excesses, "n_excesses", at_least=10)
 

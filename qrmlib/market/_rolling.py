@@ -101,7 +101,7 @@ def rolling_forecasts(
             f"{days.start + horizon:,} losses, and there are {values.size:,}"
         )
     # Each day has its own random numbers, which all the methods share.
-    seed = int(np.random.default_rng(rng).integers(2**63))
+    seed = int(check.generator(rng).integers(2**63))
 
     for method in named.values():
         if isinstance(method, Method):

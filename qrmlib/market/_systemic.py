@@ -61,6 +61,8 @@ def covar(source: Any, level: float, *, firm: Any = 0, system: Any = 1) -> CoVaR
     >>> round(covar(pair, 0.99).delta, 4)
     1.1632
     """
+    check.label(firm, "firm")
+    check.label(system, "system")
     level = check.level(level)
     if isinstance(source, Normal | StudentT):
         i, j = _positions(source, firm, system)

@@ -53,8 +53,9 @@ def forecast(
     (norm(loc=0, scale=2), 4.65)
     """
     values, table = holding(losses, weights)
-    method, horizon = as_method(method), check.count(horizon, "horizon")
+    method, horizon = as_method(method), check.size(horizon, "horizon")
     method._check_table(table is not None)
+    check.generator(rng)  # also for a method that draws nothing
     return as_distribution(Window(values, table).forecast(method, horizon, rng))
 
 

@@ -182,6 +182,8 @@ def scenario_measure(loss: ArrayLike, scenarios: ArrayLike) -> Any:
             check.aligned(q, loss.index, "scenarios") for _, q in scenarios.iterrows()
         ]
     views = np.atleast_2d(check.finite(scenarios, "scenarios"))
+    if not views.size:
+        raise ValueError("scenarios is empty")
     if np.ndim(loss) == 0:
         raise ValueError("loss must list the loss in each state of the world")
 
@@ -196,6 +198,7 @@ def scenario_measure(loss: ArrayLike, scenarios: ArrayLike) -> Any:
 def _on_unit_interval(
     function: Callable[[FloatArray], ArrayLike], name: str
 ) -> Function:
+    check.function(function, name)
     def checked(u: FloatArray) -> FloatArray:
         with np.errstate(all="ignore"):
             values = np.broadcast_to(check.floats(function(u), name), u.shape)

@@ -78,7 +78,10 @@ class Labelled:
         return points
 
     def _positions(self, names: Any) -> NDArray[np.intp]:
-        wanted = pd.Index(list(names) if pd.api.types.is_list_like(names) else [names])
+        listed = list(names) if pd.api.types.is_list_like(names) else [names]
+        for name in listed:
+            check.label(name, "the name of a variable")
+        wanted = pd.Index(listed)
         found = self._names.get_indexer(wanted)
         if wanted.empty or (found < 0).any() or not wanted.is_unique:
             raise ValueError(
@@ -125,10 +128,10 @@ class Joint(Labelled, ABC):
 
     def sample(self, n: int, rng: Seed = None) -> Any:
         """Draw `n` rows: a DataFrame if the model has labels, else an array."""
-        n, generator = check.count(n, "n"), np.random.default_rng(rng)
-        x = self._mu + self._deviations(
-            generator.standard_normal((n, self.dim)), generator
-        )
+        n, generator = check.size(n, "n", self.dim), check.generator(rng)
+        normal = generator.standard_normal((n, self.dim))
+        with np.errstate(all="ignore"):
+            x = check.draws(self._mu + self._deviations(normal, generator))
         return x if self.labels is None else pd.DataFrame(x, columns=self.labels)
 
     def mahalanobis(self, x: ArrayLike) -> Any:

@@ -73,14 +73,15 @@ class Dynamic(Labelled, ABC):
 
     def simulate(self, n: int, *, burn_in: int = 500, rng: Seed = None) -> Any:
         """Simulate `n` rows, after `burn_in` more that let the start be forgotten."""
-        n, skipped = check.count(n, "n"), check.count(burn_in, "burn_in", at_least=0)
+        n = check.size(n, "n", self.dim)
+        skipped = check.size(burn_in, "burn_in", self.dim, at_least=0)
         x = self._paths(self._resting(), self._mu, skipped + n, 1, rng)[skipped:, 0]
         return x if self.labels is None else pd.DataFrame(x, columns=self.labels)
 
     def _paths(
         self, state: State, last: FloatArray, days: int, n_paths: int, rng: Seed
     ) -> FloatArray:
-        generator = np.random.default_rng(rng)
+        generator = check.generator(rng)
         x = generator.standard_normal((days, n_paths, self.dim))
         if self.nu < math.inf:
             x *= np.sqrt(
@@ -207,9 +208,10 @@ class FilteredCovariance:
         variances, and for all of DVEC. Beyond the first day it is approximate for the
         other covariances of CCC and DCC.
         """
+        horizon = check.size(horizon, "horizon", self.model.dim**2)
         state, names, days = self._run.state, self._columns._names, {}
         with np.errstate(all="ignore"):
-            for day in range(1, check.count(horizon, "horizon") + 1):
+            for day in range(1, horizon + 1):
                 cov = self.model._covariance(state)
                 days[day], state = (
                     pd.DataFrame(cov, names, names),
@@ -223,7 +225,8 @@ class FilteredCovariance:
         self, horizon: int, n_paths: int = 1, *, rng: Seed = None
     ) -> FloatArray:
         """Simulate the next days, as an array with the axes day, path and column."""
-        shape = check.count(horizon, "horizon"), check.count(n_paths, "n_paths")
+        shape = check.paths(horizon, n_paths, self.model.dim)
+        check.size(n_paths, "n_paths", self.model.dim**2)
         return self.model._paths(self._run.state, self._run.values[-1], *shape, rng)
 
     def _tomorrow(self) -> tuple[FloatArray, FloatArray]:

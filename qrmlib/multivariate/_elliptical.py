@@ -88,5 +88,5 @@ def spherical(radial: Any, dim: int) -> Elliptical:
     >>> round(spherical(1.0, 3).linear([1, 0, 0]).cdf(0.5), 9)
     0.75
     """
-    dim = check.count(dim, "dim")
+    dim = check.dimension(dim, at_least=1)
     return Elliptical(np.zeros(dim), np.eye(dim), radial)

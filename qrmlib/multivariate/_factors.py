@@ -52,7 +52,7 @@ class FactorModel(Normal):
         specific: ArrayLike,
         factor_cov: ArrayLike | None = None,
     ) -> None:
-        check.finite(loadings, "loadings")
+        check.table(loadings, "loadings")
         table = pd.DataFrame(loadings)  # type: ignore[arg-type]
         has_names = isinstance(loadings, pd.Series | pd.DataFrame)
         self.labels = labels_of(mu, table.T if has_names else None, specific)

@@ -259,14 +259,22 @@ def on_grid(
         size = max(min(wanted / step, usual), min(needed / step, 4 * usual), 2 * far / step)
         size = min(size + 2 * (size % usual > 0), largest)
         size = min(2 ** math.ceil(math.log2(size) - 1e-9), largest)
-    tails = [(n, grid_tail(x, step, int(size))) for n, x in lines]
+    size = int(size)
+
+    def check_cover(share: float, qualifier: str) -> None:
+        if not share > 0.99:
+            raise ValueError(
+                f"{size:,} points with step {step:g} cover {qualifier} "
+                f"{max(share, 0):.0%} of the mass; give a step of about "
+                f"{_rounded_up(needed / size):g}, or none"
+            )
+
+    if size > usual:  # a long wait is spared if single losses pass the end
+        within = math.prod(n.pgf(-x.sf([size * step]))[0] for n, x in lines)
+        check_cover(within, "at most")
+    tails = [(n, grid_tail(x, step, size)) for n, x in lines]
     mass = by_fft(tails) if method == "fft" else by_panjer(*tails[0])
-    if not mass.sum() > 0.99:
-        raise ValueError(
-            f"{mass.size:,} points with step {step:g} cover only "
-            f"{max(mass.sum(), 0):.0%} of the mass; give a step of about "
-            f"{_rounded_up(needed / mass.size):g}, or none"
-        )
+    check_cover(mass.sum(), "only")
     _check_step(lines, step, mass)
     return step, mass
 

@@ -145,12 +145,9 @@ class RiskProcess:
         if self.premium:
             # kappa is convex, so it is as high once more, to the left of its minimum.
             low = -(abs(height) + 2 * self.intensity) / self.premium
-            bottom = optimize.brentq(
-                partial(self._kappa, order=1), low * 1e6, theta, xtol=1e-300
-            )
-            other = optimize.brentq(
-                lambda x: self._kappa(x) - height, low, bottom, xtol=1e-300
-            )
+            solve = partial(optimize.brentq, xtol=1e-300, maxiter=2000)
+            bottom = solve(partial(self._kappa, order=1), low * 1e6, theta)
+            other = solve(lambda x: self._kappa(x) - height, low, bottom)
         spread = math.sqrt(t * self._kappa(theta, 2))
         if min(theta, abs(other)) * spread < 1:
             check.doubt(

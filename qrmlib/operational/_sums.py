@@ -133,7 +133,7 @@ def arrival_times(intensity: Any, horizon: float, *, rng: Seed = None) -> FloatA
     (True, 1000)
     """
     edges = np.linspace(0, check.positive(horizon, "horizon"), 4097)
-    generator = np.random.default_rng(rng)
+    generator = check.generator(rng)
     if is_distribution(intensity):
         intensity = as_severity(intensity, "intensity").sample(1, generator)[0]
 

@@ -245,6 +245,7 @@ def profile(
     >>> profile(extremes.profile_shape(fit), [0, 0.1, 0.2]).get_ylabel()
     'Deviance'
     """
+    check.instance(estimate, ProfileEstimate, "estimate", "a profile estimate")
     x = check.sample(values, "values")
     critical = critical_deviance(estimate.confidence)
     ax = axes(ax)

@@ -13,6 +13,8 @@ from ._style import axes
 
 _MOST_JUMPS = 25
 
+_BIN_RULES = ("auto", "fd", "doane", "scott", "stone", "rice", "sturges", "sqrt")
+
 
 def histogram(
     losses: ArrayLike, bins: Any = 60, *, ax: Axes | None = None, **style: Any
@@ -27,6 +29,12 @@ def histogram(
     'Density'
     """
     values = check.sample(losses, "losses")
+    if isinstance(bins, str):
+        check.option(bins, _BIN_RULES, "bins")
+    elif np.ndim(bins):
+        check.sample(bins, "bins", at_least=2)
+    else:
+        bins = None if bins is None else check.size(bins, "bins", 1000)  # for each bar
     ax = axes(ax)
     ax.hist(values, bins, **{"density": True, "color": "#A9C7DC", **style})
     ax.set(xlabel="Loss", ylabel="Density" if style.get("density", True) else "Count")

@@ -20,6 +20,7 @@ def mark(values: Mapping[str, float], *, ax: Axes | None = None) -> Axes:
     >>> len(mark({"VaR": 2.33, "ES": 2.67}).lines)
     2
     """
+    check.mapping(values, "values")
     ax = axes(ax)
     for i, (name, value) in enumerate(values.items()):
         x = check.number(value, name)
@@ -41,7 +42,8 @@ def intervals(
     >>> [label.get_text() for label in ax.get_yticklabels()]
     ['exact', 'normal']
     """
-    if not estimates:
+    check.mapping(estimates, "estimates")
+    if not len(estimates):
         raise ValueError("estimates is empty")
     rows = np.array(
         [

@@ -109,6 +109,10 @@ def european_option(
     >>> round((-10 * put).loss({"stock": -0.05, "vol": 0.03}), 2)
     31.28
     """
+    for factor in spot_factor, rate_factor, volatility_factor:
+        check.label(factor, "the name of a risk factor")
+    if spot_factor is None and rate_factor is None and volatility_factor is None:
+        raise ValueError("the option has no risk factor; give spot_factor a name")
     given = [
         (spot_factor, float(np.log(check.positive(spot, "spot")))),
         (rate_factor, check.number(rate, "rate")),

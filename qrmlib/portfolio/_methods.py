@@ -51,6 +51,7 @@ def variance_covariance(
     >>> round(loss.ppf(0.99), 2)
     11.63
     """
+    check.instance(portfolio, Portfolio, "portfolio", "a Portfolio")
     if hasattr(changes, "params"):
         raise ValueError("changes is a Fit; pass its .model")
     if hasattr(changes, "linear"):
@@ -102,6 +103,7 @@ def historical_simulation(
     >>> historical_simulation(stocks({"a": 100}), np.log([1.1, 0.8, 0.95])).round(6)
     array([-10.,  20.,   5.])
     """
+    check.instance(portfolio, Portfolio, "portfolio", "a Portfolio")
     _check_history(portfolio, changes)
     return portfolio.loss(changes, horizon=horizon)
 
@@ -139,6 +141,7 @@ def monte_carlo(
     >>> round(float(losses.std()), 1)
     2.0
     """
+    check.instance(portfolio, Portfolio, "portfolio", "a Portfolio")
     if is_distribution(model) and hasattr(model, "support"):
         model = as_distribution(model)
     if isinstance(model, pd.Series | pd.DataFrame) or not hasattr(model, "sample"):
@@ -149,7 +152,7 @@ def monte_carlo(
     sizes = _chunks.pieces(
         check.size(n, "n"), _NUMBERS_AT_ONCE // len(portfolio.factors)
     )
-    generator = np.random.default_rng(rng)
+    generator = check.generator(rng)
     # The first batch is drawn here, so that a warning about units reaches the caller.
     first = _changes(model, sizes[0], generator)
     _check_units(portfolio, first[:200])

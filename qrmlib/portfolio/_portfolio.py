@@ -68,6 +68,9 @@ class Portfolio:
         *,
         steps: Mapping[Any, float] | None = None,
     ) -> None:
+        check.function(value_function, "value_function")
+        if steps is not None:
+            check.mapping(steps, "steps")
         if not isinstance(factors, Mapping | pd.Series):
             raise ValueError("factors must be a dict or a Series of levels by name")
         given = pd.Series(factors)
@@ -79,7 +82,7 @@ class Portfolio:
         self._steps = dict(
             zip(self._names, _derivatives.default_steps(self._z), strict=True)
         )
-        for name, step in (steps or {}).items():
+        for name, step in ({} if steps is None else steps).items():
             if name not in self._steps:
                 raise ValueError(f"steps names {name!r}, which is not a risk factor")
             self._steps[name] = check.positive(step, f"the step for {name!r}")

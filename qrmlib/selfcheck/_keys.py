@@ -52,13 +52,15 @@ def seal(
     >>> "291" in seal(291.3, tail=0.0)
     False
     """
-    answer = float(check.not_missing(value, "value"))
+    if (given := check.not_missing(value, "value")).ndim:
+        raise ValueError(f"value must be a single number, not of shape {given.shape}")
+    answer, rtol = float(given), check.positive(rtol, "rtol")
     if atol is not None:
         scale, width = "linear", 2 * check.positive(atol, "atol")
     elif answer == 0:
         raise ValueError("an answer of zero needs an absolute tolerance, atol")
     else:
-        scale, width = "log", 2 * math.log1p(check.positive(rtol, "rtol"))
+        scale, width = "log", 2 * math.log1p(rtol)
     wrong = {**({} if tail is None else {_TAIL: tail}), **(slips or {})}
     key = Key(
         right=_cell(answer, scale, width),

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .. import _checks as check
 from ._keys import Key
 
 
@@ -32,6 +33,9 @@ class Sheet:
     """
 
     def __init__(self, keys: Mapping[str, Mapping[str, str]]) -> None:
+        check.mapping(keys, "keys")
+        for number, answers in keys.items():
+            check.mapping(answers, f"the keys of exercise {number}")
         self._exercises = {number: list(answers) for number, answers in keys.items()}
         self._keys: dict[str, Key] = {}
         for answers in keys.values():

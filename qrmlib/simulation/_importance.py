@@ -1,6 +1,8 @@
 """Importance sampling."""
 
 from collections.abc import Callable
+from concurrent.futures import Executor
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,10 +11,13 @@ from numpy.typing import ArrayLike
 from scipy import optimize, special
 
 from .. import _checks as check
+from .. import _chunks
 from .._checks import FloatArray, Seed
 from .._numerics import running_total
 from ..distributions import Discrete
 from ..multivariate import Normal
+
+_NUMBERS_AT_ONCE = 2**21
 
 
 class ImportanceSample(Discrete):
@@ -61,6 +66,8 @@ def importance_sample(
     n: int,
     *,
     rng: Seed = None,
+    executor: Executor | None = None,
+    progress: bool = False,
 ) -> ImportanceSample:
     r"""Simulate losses with the mean of normal risk-factor changes shifted.
 
@@ -79,8 +86,8 @@ def importance_sample(
         What to add to the mean; see `choose_shift`.
     n : int
         How many losses to simulate.
-    rng : int or Generator, optional
-        Seed or source of randomness.
+    rng, executor, progress
+        See "Larger jobs" in the library reference.
 
     Examples
     --------
@@ -101,9 +108,19 @@ def importance_sample(
             "likelihood "
             "ratio would vanish; give it in the units of the risk-factor changes"
         )
-    generator = np.random.default_rng(rng)
-    z = centre + generator.standard_normal((check.count(n, "n"), model.dim))
-    return ImportanceSample(of_standard(z), np.exp(centre @ centre / 2 - z @ centre))
+    generator = check.generator(rng)
+    sizes = _chunks.pieces(check.size(n, "n", 8), _NUMBERS_AT_ONCE // model.dim)
+    # Drawing is quick beside most losses, so only they go to the workers.
+    draws = ((centre + generator.standard_normal((k, model.dim)),) for k in sizes)
+    job = partial(_losses_and_ratios, of_standard, centre)
+    parts = _chunks.run(job, draws, sizes, executor, progress)
+    return ImportanceSample(*np.concatenate(list(parts), axis=1))
+
+
+def _losses_and_ratios(
+    loss: Callable[[FloatArray], FloatArray], centre: FloatArray, z: FloatArray
+) -> FloatArray:
+    return np.array([loss(z), np.exp(centre @ centre / 2 - z @ centre)])
 
 
 def choose_shift(
@@ -180,18 +197,18 @@ def _in_standard_units(
         raise ValueError(
             "loss must be a function of the changes, such as portfolio.loss"
         )
+    return partial(_loss_at, loss, model)
 
-    def f(z: FloatArray) -> FloatArray:
-        x = model._mu + z @ model._root.T
-        rows = x if model.labels is None else pd.DataFrame(x, columns=model.labels)
-        values = check.finite(loss(rows), "the loss")
-        if values.shape not in ((len(z),), (len(z), 1)):
-            raise ValueError(
-                f"loss must return one value a row, not shape {values.shape}"
-            )
-        return values.ravel()
 
-    return f
+def _loss_at(
+    loss: Callable[[Any], ArrayLike], model: Normal, z: FloatArray
+) -> FloatArray:
+    x = model._mu + z @ model._root.T
+    rows = x if model.labels is None else pd.DataFrame(x, columns=model.labels)
+    values = check.finite(loss(rows), "the loss")
+    if values.shape not in ((len(z),), (len(z), 1)):
+        raise ValueError(f"loss must return one value a row, not shape {values.shape}")
+    return values.ravel()
 
 
 def _worst_points(

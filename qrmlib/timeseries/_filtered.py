@@ -87,7 +87,7 @@ class Filtered:
             `volatility` the root of its expected variance. `total_mean` and `total_std`
             are the mean and standard deviation of the sum of the days up to it.
         """
-        horizon = check.count(horizon, "horizon")
+        horizon = check.size(horizon, "horizon")
         with np.errstate(over="ignore", invalid="ignore"):
             mean, h = self._means(horizon), self._variances(np.ones(horizon))
             response = np.cumsum(self._responses(np.eye(1, horizon)[0]))
@@ -130,15 +130,16 @@ class Filtered:
         ndarray
             One row for each day and, with `n_paths`, one column for each path.
         """
-        shape = [check.count(horizon, "horizon")]
-        shape += [] if n_paths is None else [check.count(n_paths, "n_paths")]
+        shape = [check.size(horizon, "horizon")]
+        if n_paths is not None:
+            shape = list(check.paths(horizon, n_paths))
         if isinstance(innovations, Filtered):
             raise ValueError("innovations is a fit; pass its .residuals")
         law = self.model.innovations if innovations is None else innovations
         if is_distribution(law):
             z = as_distribution(law).sample(int(np.prod(shape)), rng).reshape(shape)
         else:
-            z = np.random.default_rng(rng).choice(
+            z = check.generator(rng).choice(
                 check.sample(law, "innovations"), shape
             )
         return self._paths(z)

@@ -145,7 +145,7 @@ def fit_arma(
 
 def checked_orders(ar: int, ma: int, p: int, q: int) -> tuple[int, ...]:
     given = {"ar": ar, "ma": ma, "p": p, "q": q}
-    orders = tuple(check.count(n, name, at_least=0) for name, n in given.items())
+    orders = tuple(check.dimension(n, name, at_least=0) for name, n in given.items())
     if q and not p:
         raise ValueError("with p=0 the variance ignores the data, so q must be 0 too")
     return orders

@@ -124,7 +124,7 @@ class GARCH:
         """Autocorrelations of the series at the lags 0 to `lags`."""
         if not self.is_stationary():
             raise ValueError(f"{self} is not stationary with a finite variance")
-        gamma = self._autocovariances(check.count(lags, "lags"))
+        gamma = self._autocovariances(check.size(lags, "lags"))
         return pd.Series(gamma / gamma[0]).rename_axis("lag")
 
     def lyapunov_exponent(self) -> float:
@@ -187,7 +187,7 @@ class GARCH:
 
         The other arguments and the result are those of `Filtered.simulate`.
         """
-        n, skipped = check.count(n, "n"), check.count(burn_in, "burn_in", at_least=0)
+        n, skipped = check.size(n, "n"), check.size(burn_in, "burn_in", at_least=0)
         if self.omega == 0:
             raise ValueError("with omega = 0, simulate onwards from model.filter(x)")
         start = self.omega / (1 - self.persistence if self.persistence < 1 else 1)
