@@ -11,7 +11,8 @@ from scipy import stats
 from .. import _checks as check
 from .._checks import FloatArray
 from .._labels import like
-from ..distributions import Discrete, Distribution, as_distribution
+from ..distributions import Discrete, Distribution
+from ..distributions._convert import named_distribution
 from ..multivariate._matrices import observations
 from . import _unit
 from ._base import Copula
@@ -124,7 +125,7 @@ def attainable_correlation(first: Any, second: Any) -> pd.Series:
     >>> attainable_correlation(stats.expon(), stats.expon()).round(4).to_dict()
     {'least': -0.6449, 'greatest': 1.0}
     """
-    laws = [as_distribution(first), as_distribution(second)]
+    laws = [named_distribution(first, "first"), named_distribution(second, "second")]
     centres = [law.mean() for law in laws]
     with np.errstate(all="ignore"):
         variances = [_variance(law, c) for law, c in zip(laws, centres, strict=True)]

@@ -12,7 +12,7 @@ from .. import _checks as check
 from .._checks import FloatArray
 from .._numerics import Function, first_float
 from ._base import Distribution
-from ._convert import as_distribution
+from ._convert import named_distribution
 from ._discrete import Discrete
 
 
@@ -45,7 +45,7 @@ class Mixture(Distribution):
                 probabilities, components.index, "probabilities"
             )
         self.components = tuple(
-            as_distribution([part] if np.isscalar(part) else part)
+            named_distribution([part] if np.isscalar(part) else part, "each component")
             for part in components
         )
         self.probabilities = check.probabilities(
@@ -111,7 +111,7 @@ class Transformed(Distribution):
 
     def __init__(self, base: Any, function: Callable[[FloatArray], ArrayLike]) -> None:
         check.function(function, "function")
-        self.base = as_distribution(base)
+        self.base = named_distribution(base, "base")
         self.function = function
         if isinstance(self.base, Discrete):
             x = self.base.values

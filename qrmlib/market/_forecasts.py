@@ -1,6 +1,7 @@
 """What a run of rolling forecasts returns."""
 
 from dataclasses import dataclass, replace
+from numbers import Real
 from typing import Any
 
 import pandas as pd
@@ -49,6 +50,8 @@ class Forecasts:
         check.label(last, "last")
         days = self.losses.index
         if (dates := dates_of(self.losses)) is None:
+            for end in (first, last) if days.dtype.kind in "iuf" else ():
+                check.instance(end, Real | None, "each end", "a row's number")
             return self._only(days[days.slice_indexer(first, last)])
         ends = [None if end is None else str(end) for end in (first, last)]
         try:

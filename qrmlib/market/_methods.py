@@ -89,6 +89,7 @@ class Method:
         if self.name in JOINT and self._orders not in ((0, 0, 1, 1), (1, 0, 1, 1)):
             raise ValueError(f"{self.name} has GARCH(1,1) variances, and ar of 0 or 1")
         checked_orders(*self._orders)
+        check.instance(self.copula, type, "copula", "a class, such as copulas.Gumbel")
         check.level(self.decay, "decay")
         check.size(self.n_paths, "n_paths")
         if self.n_excesses is not None:

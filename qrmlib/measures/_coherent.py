@@ -199,6 +199,7 @@ def _on_unit_interval(
     function: Callable[[FloatArray], ArrayLike], name: str
 ) -> Function:
     check.function(function, name)
+
     def checked(u: FloatArray) -> FloatArray:
         with np.errstate(all="ignore"):
             values = np.broadcast_to(check.floats(function(u), name), u.shape)

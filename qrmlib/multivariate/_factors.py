@@ -56,12 +56,13 @@ class FactorModel(Normal):
         table = pd.DataFrame(loadings)  # type: ignore[arg-type]
         has_names = isinstance(loadings, pd.Series | pd.DataFrame)
         self.labels = labels_of(mu, table.T if has_names else None, specific)
-        self.dim = np.size(mu)
+        self.dim = check.finite(mu, "mu").size
         b = self._as_rows(table.T if has_names else table.T.to_numpy(), "loadings.T").T
         self.loadings = pd.DataFrame(b, self._names, table.columns, copy=True)
         own = self._as_vector(specific, "specific", broadcast=True)
         self.specific = self._vector(check.greater_than(own, 0, "specific"))
         omega: Any = np.eye(b.shape[1]) if factor_cov is None else factor_cov
+        check.finite(omega, "factor_cov")
         self._factors = Normal(pd.Series(0.0, table.columns), omega)
         common = b @ self._factors._root
         centre = self._vector(self._as_vector(mu, "mu"))

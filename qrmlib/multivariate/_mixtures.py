@@ -8,14 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import FloatArray
-from ..distributions import Distribution, as_distribution
+from ..distributions import Distribution
 from ..distributions._averages import Averager
+from ..distributions._convert import named_distribution
 from ._base import Joint
 from ._projection import MixtureProjection, moment
 
 
 def positive_law(law: Any, name: str) -> Distribution:
-    law = as_distribution([law] if np.isscalar(law) else law)
+    law = named_distribution([law] if np.isscalar(law) else law, name)
     if law._support()[0] < 0 or law.cdf(0) > 0:
         raise ValueError(f"{name} must be positive, but {law} can be 0 or less")
     return law

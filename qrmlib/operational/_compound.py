@@ -182,7 +182,8 @@ def compound(
         gives a loss more often than not; the transform then stands in.
     size : int, optional
         The number of points, at most 2**23. By default they cover all but 1e-12 of the
-        mass if that is cheap, and otherwise all but 1e-5, unless a given step is too small.
+        mass if that is cheap, and otherwise all but 1e-5, unless a given step is too
+        small.
 
     Warns
     -----
@@ -256,7 +257,9 @@ def on_grid(
         if size is not None and size > largest:
             raise ValueError(f"size must be at most {largest:,} for Panjer's recursion")
     if size is None:
-        size = max(min(wanted / step, usual), min(needed / step, 4 * usual), 2 * far / step)
+        size = max(
+            min(wanted / step, usual), min(needed / step, 4 * usual), 2 * far / step
+        )
         size = min(size + 2 * (size % usual > 0), largest)
         size = min(2 ** math.ceil(math.log2(size) - 1e-9), largest)
     size = int(size)

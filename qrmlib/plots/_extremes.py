@@ -198,6 +198,7 @@ def return_levels(
     >>> return_levels(fit).get_xscale()
     'log'
     """
+    check.number(longest, "longest")
     periods = 1 + np.geomspace(0.1, check.greater_than(longest, 2, "longest") - 1, 14)
     found = [extremes.profile_return_level(fit, period) for period in periods]
     table = pd.DataFrame(

@@ -139,9 +139,7 @@ class Filtered:
         if is_distribution(law):
             z = as_distribution(law).sample(int(np.prod(shape)), rng).reshape(shape)
         else:
-            z = check.generator(rng).choice(
-                check.sample(law, "innovations"), shape
-            )
+            z = check.generator(rng).choice(check.sample(law, "innovations"), shape)
         return self._paths(z)
 
     def _paths(self, z: FloatArray) -> FloatArray:

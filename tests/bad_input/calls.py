@@ -82,7 +82,12 @@ with collected_doubts():
 
 def of_measures():
     m, weights = measures, np.linspace(1, 9, 80)
-    for f in m.value_at_risk, m.expected_shortfall, m.upper_quantile, m.median_shortfall:
+    for f in (
+        m.value_at_risk,
+        m.expected_shortfall,
+        m.upper_quantile,
+        m.median_shortfall,
+    ):
         yield call(f, LOSSES, LEVELS).in_units_of("loss")
         yield call(f, LOSSES, 0.9, weights=weights).in_units_of("weights", degree=0)
     yield call(m.distortion_measure, LOSSES, np.sqrt).in_units_of("loss")
@@ -283,7 +288,7 @@ def of_copulas():
     yield from (call(family.from_rho, 0.3) for family in (c.Plackett, c.Gaussian))
     yield call(c.StudentT.from_tau, 0.3, 4.0)
     yield call(c.StudentT.fit, U, method="tau")
-    yield call(c.Factor.fit, U, n_draws=1000)
+    yield call(c.Factor.fit, U, "cells", factor=EXPON, cells=3, n_draws=1000)
     stochastic = c.StochasticFactor(EXPON, 1, 0.9, 0.4)
     yield call(stochastic.filter, POINTS)
     yield call(stochastic.path, 3, rng=1)

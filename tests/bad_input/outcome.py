@@ -32,7 +32,9 @@ class Refusal(Exception):
 def answer(function, arguments):
     """The numbers in the result of a call. Otherwise a Refusal or a Fault."""
     data = np.ndarray | pd.Series | pd.DataFrame
-    given = {k: copy.copy(v) if isinstance(v, data) else v for k, v in arguments.items()}
+    given = {
+        k: copy.copy(v) if isinstance(v, data) else v for k, v in arguments.items()
+    }
     with warnings.catch_warnings(record=True) as doubts, _no_hang():
         warnings.simplefilter("error")
         warnings.simplefilter("always", qrmlib.DoubtfulResultWarning)
@@ -94,7 +96,9 @@ def _numbers(result):
         case np.ndarray():
             yield from result.flat
         case pd.Series() | pd.DataFrame():
-            yield from pd.DataFrame(result).select_dtypes(["number", "bool"]).to_numpy().flat
+            yield from (
+                pd.DataFrame(result).select_dtypes(["number", "bool"]).to_numpy().flat
+            )
         case list() | tuple():
             for part in result:
                 yield from _numbers(part)

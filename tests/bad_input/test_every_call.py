@@ -1,14 +1,14 @@
 """Whatever it is given, a public call answers rightly or says what is wrong."""
 
 import inspect
-from contextlib import suppress
+import re
 
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
 import qrmlib
-from tests.bad_input.calls import CALLS
+from tests.bad_input.calls import CALLS, COPULA_GARCH, DAYS, NORMAL
 from tests.bad_input.outcome import Fault, Refusal, answer
 from tests.bad_input.spoil import LARGE, SMALL, rewritten, spoilt
 
@@ -47,6 +47,39 @@ def test_the_table_has_every_public_name_that_takes_an_argument():
     assert not missing - NOT_CALLED - NO_DATA
 
 
+def differ(found, expected):
+    return found.shape != expected.shape or not np.allclose(
+        found, expected, rtol=1e-4, atol=1e-9, equal_nan=True
+    )
+
+
+def faults_of_spoiling(attempt, name, value):
+    for how, bad in spoilt(value).items():
+        try:
+            attempt({name: bad})
+            if how == "missing":
+                yield f"{name} {how}: accepted"
+        except Refusal as refusal:
+            cause = rf"\b({name}|missing|nan)\b"
+            if how == "missing" and not re.search(cause, str(refusal)):
+                yield f"{name} {how}: blames something else, {refusal}"
+        except Fault as fault:
+            yield f"{name} {how}: {fault}"
+
+
+def faults_of_rewriting(attempt, name, value, usual):
+    for how, (plain, other) in rewritten(value).items():
+        try:
+            expected = usual if np.array_equal(plain, value) else attempt({name: plain})
+        except Refusal:  # rounding has made it invalid
+            continue
+        try:
+            if differ(attempt({name: other}), expected):
+                yield f"{name} as {how}: another answer"
+        except (Fault, Refusal) as fault:
+            yield f"{name} as {how}: {fault}"
+
+
 def faults_of(call):
     given = dict(call.arguments)
     if "ax" in given:
@@ -55,33 +88,10 @@ def faults_of(call):
     def attempt(changes):
         return answer(call.function, given | changes)
 
-    def differ(found, expected):
-        return found.shape != expected.shape or not np.allclose(
-            found, expected, rtol=1e-4, atol=1e-9, equal_nan=True
-        )
-
     usual = attempt({})
     for name, value in call.arguments.items():
-        for how, bad in spoilt(value).items():
-            try:
-                with suppress(Refusal):
-                    attempt({name: bad})
-                    if how == "missing":
-                        yield f"{name} {how}: accepted"
-            except Fault as fault:
-                yield f"{name} {how}: {fault}"
-        for how, (plain, other) in rewritten(value).items():
-            try:
-                with suppress(Refusal):
-                    same = np.array_equal(plain, value)
-                    expected = usual if same else attempt({name: plain})
-                    try:
-                        if differ(attempt({name: other}), expected):
-                            yield f"{name} as {how}: another answer"
-                    except Refusal as refusal:
-                        yield f"{name} as {how}: {refusal}"
-            except Fault as fault:
-                yield f"{name} as {how}: {fault}"
+        yield from faults_of_spoiling(attempt, name, value)
+        yield from faults_of_rewriting(attempt, name, value, usual)
     for unit in (LARGE, SMALL) if call.money else ():
         try:
             found = attempt({name: given[name] * unit for name in call.money})
@@ -94,3 +104,19 @@ def faults_of(call):
 @pytest.mark.parametrize("call", CALLS, ids=str)
 def test_a_right_answer_or_a_clear_error(call):
     assert list(faults_of(call)) == []
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda: qrmlib.copulas.Clayton(2, dim=1000).sample(10**6),
+        lambda: qrmlib.copulas.Gaussian(0.5, dim=10**5),
+        lambda: NORMAL.sample(2 * 10**8),
+        lambda: qrmlib.timeseries.GARCH(1, 0.1).simulate(10**5, 10**5),
+        lambda: qrmlib.multivariate.ewma(DAYS).simulate(10**5, 10**5),
+        lambda: COPULA_GARCH.simulate(10**5, 10**5),
+    ],
+)
+def test_counts_that_are_too_large_only_together_are_refused(ask):
+    with pytest.raises(ValueError, match="the limit for one array is 2 GB"):
+        ask()
