@@ -65,7 +65,13 @@ class _Student(Continuous):
         if self.nu == math.inf:
             return special.ndtri(u)
         # Far out, stdtrit gives an infinity of the wrong sign.
-        return np.copysign(special.stdtrit(self.nu, u), u - 0.5)
+        t = np.copysign(special.stdtrit(self.nu, u), u - 0.5)
+        # In scipy 1.15 it has only about ten digits, and Newton's step adds the rest.
+        gap = special.stdtr(self.nu, t) - u
+        if not (rough := np.abs(gap) > 1e-13).any():
+            return t
+        density = self._scale * np.exp(self._logpdf(self.centre + self._scale * t))
+        return t - np.divide(gap, density, out=np.zeros_like(gap), where=rough)
 
     def _cdf(self, x: FloatArray) -> FloatArray:
         return self._standard_cdf((x - self.centre) / self._scale)
