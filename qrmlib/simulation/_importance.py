@@ -118,7 +118,7 @@ def importance_sample(
 
 
 def _losses_and_ratios(
-    loss: Callable[[FloatArray], FloatArray], centre: FloatArray, z: FloatArray
+    loss: Callable[[FloatArray], FloatArray], centre: Any, z: FloatArray
 ) -> FloatArray:
     return np.array([loss(z), np.exp(centre @ centre / 2 - z @ centre)])
 
