@@ -4,6 +4,10 @@ parts:
   - caption: Start here
     chapters:
       - file: book/guide
+      - file: book/own_data
+      - file: book/plans
+      - file: book/teaching
+      - file: book/publishing
   - caption: "Part I: Measuring risk"
     numbered: 2
     chapters:
@@ -40,6 +44,22 @@ parts:
       - file: notebooks/19_dependence_measures
       - file: notebooks/20_fitting_copulas
       - file: notebooks/21_systemic_risk
+  - caption: "Part VI: Credit, operational risk and capital"
+    numbered: 2
+    chapters:
+      - file: notebooks/22_structural_credit
+      - file: notebooks/23_credit_mixtures
+      - file: notebooks/24_operational_risk
+      - file: notebooks/25_aggregation_bounds
+      - file: notebooks/26_structured_copulas
+      - file: notebooks/27_reserving_and_allocation
+  - caption: Appendices
+    chapters:
+      - file: book/appendices/a_generalised_inverses
+      - file: book/appendices/b_probability
+      - file: book/appendices/c_convergence
+      - file: book/appendices/d_stochastic_processes
+      - file: book/appendices/e_stieltjes_integrals
   - caption: Practice
     chapters:
       - file: book/exercises
@@ -50,13 +70,17 @@ parts:
           - glob: solutions/*
   - caption: Look it up
     chapters:
+      - file: book/glossary
+      - file: book/formulas
       - file: book/notation
+      - file: book/from_r
       - file: book/gallery
       - file: book/data
       - file: book/reference
         sections:
           - glob: book/reference/*
       - file: book/reproduced
+      - file: book/performance
       - file: book/errata
       - file: book/bibliography
       - file: book/maintaining

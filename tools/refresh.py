@@ -1,4 +1,4 @@
-"""Rerun chapters and solutions, and store the text outputs that nbval compares."""
+"""Rerun notebooks, and store the text outputs that nbval compares."""
 
 import argparse
 from pathlib import Path
@@ -29,20 +29,23 @@ def keep_text_only(notebook: NotebookNode) -> None:
 
 
 def refresh(path: Path) -> None:
+    before = path.read_bytes()
     notebook = notebooks.read(path)
     notebooks.execute(notebook, path.parent)
     keep_text_only(notebook)
+    if path.read_bytes() != before:
+        raise SystemExit(f"{path} was edited while it ran, so it was left alone")
     notebooks.write(notebook, path)
     print(f"refreshed {path.relative_to(notebooks.ROOT)}")
 
 
 def main() -> None:
-    known = notebooks.find("notebooks", "solutions")
+    known = notebooks.find(*notebooks.RUN)
     parser = argparse.ArgumentParser(prog="refresh", description=__doc__)
     parser.add_argument("paths", nargs="*", type=Path, help="by default, all of them")
     paths = [path.resolve() for path in parser.parse_args().paths]
     if strangers := [str(path) for path in paths if path not in known]:
-        parser.error(f"not in notebooks/ or solutions/: {', '.join(strangers)}")
+        parser.error(f"not in {', '.join(notebooks.RUN)}: {', '.join(strangers)}")
     notebooks.in_parallel(refresh, paths or known)
 
 

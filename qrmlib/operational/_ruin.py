@@ -149,7 +149,7 @@ class RiskProcess:
             bottom = solve(partial(self._kappa, order=1), low * 1e6, theta)
             other = solve(lambda x: self._kappa(x) - height, low, bottom)
         spread = math.sqrt(t * self._kappa(theta, 2))
-        if min(theta, abs(other)) * spread < 1:
+        if min(theta, abs(other)) * spread < 1.5:
             check.doubt(
                 "the horizon is close to the likeliest time of ruin, or the capital is "
                 "small, and Arfwedson's approximation is poor there; simulate instead"
