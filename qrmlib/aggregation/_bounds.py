@@ -16,7 +16,7 @@ from ..distributions._convert import named_distribution
 from ..estimation._results import _digits
 from ..measures import expected_shortfall
 from . import _exact
-from ._quantiles import distinct
+from ._quantiles import distinct, jumps
 from ._rearrange import EsSearch, Search, VarSearch
 
 
@@ -107,7 +107,8 @@ def var_bounds(
         Whether to use a formula where there is one.
     tolerance : float
         The widest bracket to accept, as a share of the bound, or of a margin's spread
-        if that is larger.
+        if that is larger. It covers the error of the table, and not that of a local
+        optimum, which for the best ES of margins with a few atoms can be 1%.
 
     Warns
     -----
@@ -178,6 +179,8 @@ def es_bounds(
         with check.collected_doubts():
             found = _exact.equal_best_es(laws[0], d, level) if equal else None
         best = problem.extreme(found, search)
+        if found is None and all(0 < jumps(law).size < 30 for law in search.laws):
+            check.doubt("with so few values, the best ES may lie below its bracket")
     return Bounds(best, worst, worst.value)
 
 

@@ -14,8 +14,10 @@ from scipy.optimize import elementwise
 from .. import _checks as check
 from .._checks import FloatArray
 from ..copulas import Meta
+from ..distributions import Distribution
 from ..estimation._results import _digits
 from ..measures import value_at_risk
+from ..operational import Compound
 from ._curves import joint_model
 
 Measure = Callable[[Any, Any], Any]
@@ -132,6 +134,19 @@ def safest_reserves(
     return _Problem(joint, measure, None, check.number(budget, "budget")).reserves()
 
 
+def _quantile(law: Distribution, u: Any) -> Any:
+    """On a grid, each point's mass is spread over its cell, to give a slope."""
+    if not isinstance(law, Compound):
+        return law.ppf(u)
+    with check.collected_doubts():
+        x = law.ppf(u)
+    mass = law.pmf(x)
+    share = np.divide(
+        law.cdf(x) - u, mass, out=np.full(np.shape(x), 0.5), where=mass > 0
+    )
+    return x + law.step * (0.5 - share.clip(0, 1))
+
+
 class _Problem:
     """Points are rows of log odds. Either `odds` or `budget` is the target."""
 
@@ -148,7 +163,7 @@ class _Problem:
     def _cost_of(self, j: int) -> Callable[[FloatArray], FloatArray]:
         law = self.joint.margins[j]
         if self.measure is value_at_risk:
-            return lambda y: law.ppf(special.expit(y))
+            return lambda y: _quantile(law, special.expit(y))
         grid = np.linspace(self.low, _REACH, math.ceil(1.5 * (_REACH - self.low)) + 6)
         with check.collected_doubts():
             values = np.array(
@@ -246,13 +261,18 @@ class _Problem:
             raise ValueError(
                 "with this budget, the lines are hardly ever all covered at once"
             )
-        amounts = np.array([law.ppf(v) for law, v in zip(margins, u, strict=True)])
+        amounts = np.array(
+            [_quantile(law, v) for law, v in zip(margins, u, strict=True)]
+        )
         for name, law, x, v in zip(names, margins, amounts, u, strict=True):
-            if law.cdf(x) - law.cdf(np.nextafter(x, -np.inf)) > 0.01 * (1 - v) + 1e-7:
+            below = (
+                x - law.step if isinstance(law, Compound) else np.nextafter(x, -np.inf)
+            )
+            if law.cdf(x) - law.cdf(below) > 0.03 * (1 - v) + 1e-7:
                 raise ValueError(
                     f"line {name!r} has an atom at its reserve of {x:g}, and the "
                     "search "
-                    "needs continuous margins; fit a tail with extremes.fit_pot"
+                    "needs continuous margins; fit a tail, or use a finer grid"
                 )
         # At the optimum the least cost has the same slope along any path.
         around = y + np.array([[1e-3], [-1e-3]])
@@ -267,7 +287,7 @@ class _Problem:
             other.scales = scales
             v = special.expit(other.polish(y))
             return scales * [
-                law.ppf(level) for law, level in zip(margins, v, strict=True)
+                _quantile(law, level) for law, level in zip(margins, v, strict=True)
             ]
 
         return Reserves(

@@ -24,6 +24,9 @@ class Driver:
     """A factor, as a rising function of a standard normal variable."""
 
     def __init__(self, law: Distribution) -> None:
+        if isinstance(law, Discrete):
+            kept = law.probabilities > 1e-19
+            law = Discrete(law.values[kept], law.probabilities[kept])
         self.law = law
         if isinstance(law, Discrete):
             self._table = law.ppf(special.ndtr(_FINE))
@@ -38,6 +41,16 @@ class Driver:
                 self._table = np.maximum.accumulate(
                     interpolate.PchipInterpolator(w, x)(_FINE)
                 )
+        # The table has a kink at each end of an atom, and a jump at each gap.
+        steps = np.diff(self._table)
+        turns = (
+            np.flatnonzero(
+                (steps[1:] > 20 * steps[:-1]) | (steps[:-1] > 20 * steps[1:])
+            )
+            + 1
+        )
+        turns = turns[np.argsort(np.abs(_FINE[turns]))[:12]]
+        self._edges = np.r_[_EDGES, _FINE[turns[np.abs(_FINE[turns]) < 5]]]
         self.scale = float(np.diff(self.at(np.array([-1.0, 1.0])))[0] / 2)
         self.scale = self.scale or float(np.ptp(self._table))
         if not self.scale:
@@ -59,9 +72,7 @@ class Driver:
             return self.law.values[None], self.law.probabilities[None]
         places = np.interp(bends, self._table, np.arange(_FINE.size))
         places = places * (2 * _REACH / (_FINE.size - 1.000001)) - _REACH
-        edges = np.sort(
-            np.c_[places, np.broadcast_to(_EDGES, (len(bends), _EDGES.size))]
-        )
+        edges = np.sort(np.c_[places, np.tile(self._edges, (len(bends), 1))])
         widths = np.diff(edges)[..., None]
         w = (edges[:, :-1, None] + widths * _POINTS).reshape(len(bends), -1)
         weights = (widths * _WEIGHTS).reshape(w.shape) * np.exp(-(w**2) / 2)
@@ -79,7 +90,10 @@ class Sum:
     def __init__(self, noise: float, terms: list[tuple[float, Driver]]) -> None:
         self.score: Callable[[FloatArray], FloatArray] = _Line(1 / noise)
         self.value: Callable[[FloatArray], FloatArray] = _Line(noise)
-        for loading, factor in terms:
+        # Atoms come last: their sum is exact, and leaves a shape hard to integrate.
+        for loading, factor in sorted(
+            terms, key=lambda t: isinstance(t[1].law, Discrete)
+        ):
             if loading:
                 self._add(loading, factor)
 
@@ -90,6 +104,28 @@ class Sum:
                 _SCORES[::6]
             )
             x = np.unique(np.r_[x, round_atoms.ravel()])
+        scores = self._scores(x, loading, factor)
+        # Gaps and atoms leave stretches that hold mass, and have too few points.
+        for _ in range(16):
+            rises, widths = np.diff(scores.clip(-8, 8)), np.diff(x)
+            beside = np.minimum(np.r_[np.inf, widths[:-1]], np.r_[widths[1:], np.inf])
+            if not (
+                wide := (rises > 0.08) | (widths > 3 * beside) & (rises > 1e-4)
+            ).any():
+                break
+            middles, places = (x[:-1] + widths / 2)[wide], np.flatnonzero(wide) + 1
+            x = np.insert(x, places, middles)
+            scores = np.insert(scores, places, self._scores(middles, loading, factor))
+        kept = np.abs(scores) < 12
+        for rising in x, scores:
+            kept[kept] = np.r_[True, np.diff(np.maximum.accumulate(rising[kept])) > 0]
+        self.score, self.value = (
+            _Curve(x[kept], scores[kept]),
+            _Curve(scores[kept], x[kept]),
+        )
+
+    def _scores(self, x: FloatArray, loading: float, factor: Driver) -> FloatArray:
+        """The normal score of each x, once the factor is added."""
         values, weights = factor.rule((x[:, None] - self.value(BENDS)) / loading)
         given = self.score(x[:, None] - loading * values)
         small = (special.ndtr(-np.abs(given)) * np.sign(-given - 1e-300) * weights).sum(
@@ -99,14 +135,7 @@ class Sum:
             (weights * side).sum(axis=1) for side in (given >= 0, given < 0)
         )
         below, above = below + small, above - small
-        scores = np.where(below < above, special.ndtri(below), -special.ndtri(above))
-        kept = np.abs(scores) < 12
-        for rising in x, scores:
-            kept[kept] = np.r_[True, np.diff(np.maximum.accumulate(rising[kept])) > 0]
-        self.score, self.value = (
-            _Curve(x[kept], scores[kept]),
-            _Curve(scores[kept], x[kept]),
-        )
+        return np.where(below < above, special.ndtri(below), -special.ndtri(above))
 
 
 class _Line:

@@ -12,7 +12,7 @@ from .._checks import FloatArray
 from ..distributions import Discrete
 from ..operational._algorithms import invert, transform
 from ..operational._compound import Compound, on_grid
-from ..operational._parts import Count, grid_tail, lattice_step
+from ..operational._parts import Count, grid_tail, lattice_step, snapped
 from ._loans import loans
 
 
@@ -91,6 +91,8 @@ class CreditRiskPlus(Compound):
         }
         lines = list(self._sectors.values())
         super().__init__(lines, *on_grid(lines, step, None, "fft"))
+        rounding = np.abs(bands - snapped(book.loss / step))
+        self._added = float(book.default_prob @ (book.loss / step * rounding))
 
     def es_contributions(self, level: float) -> pd.Series:
         """Each loan's mean loss in the worst outcomes. They add up to the ES.
@@ -130,8 +132,10 @@ class CreditRiskPlus(Compound):
 
 def _band(loss: FloatArray, p: FloatArray, variance: float) -> float:
     mean = p @ loss
-    reach = mean * (1 + 15 * max(variance, math.sqrt(variance))) + 4 * loss.max()
+    reach = mean * (1 + 15 * max(variance, math.sqrt(variance))) + 2 * loss.max()
     reach += 8 * math.sqrt(p @ loss**2)
-    if (common := lattice_step(Discrete(loss))) >= reach / 2**18:
+    typical = Discrete(loss, p / p.sum()).ppf(0.5)
+    step = max(reach / 2**21, min(reach / 2**14, typical / 20))
+    if (common := lattice_step(Discrete(loss))) >= min(step, reach / 2**18):
         return common
-    return float(f"{max(reach / 2**18, min(reach / 2**14, mean / p.sum() / 50)):.0e}")
+    return float(f"{step:.0e}")

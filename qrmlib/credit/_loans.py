@@ -44,6 +44,7 @@ class Loans:
 
 def loans(exposure: Any, default_prob: Any, lgd: Any, table: Any, name: str) -> Loans:
     """`table` is a number for all, a number for each loan, or a row for each."""
+    table = pd.Series(table) if isinstance(table, dict) else table
     names = table.columns if isinstance(table, pd.DataFrame) else None
     labelled = isinstance(table, pd.Series | pd.DataFrame)
     given = {"exposure": exposure, "default_prob": default_prob, "lgd": lgd}

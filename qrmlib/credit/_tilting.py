@@ -80,11 +80,7 @@ class Tilted:
         def cost(y: FloatArray) -> tuple[float, FloatArray]:
             states = np.r_[[y], y + 1e-3 * axes, y - 1e-3 * axes] * scale
             theta, _, log_mgf = self._twist(states)
-            values = (
-                theta * self._target - log_mgf + (states[:, :k] ** 2).sum(axis=1) / 2
-            )
-            if nu < math.inf:
-                values += nu / 2 * (np.expm1(states[:, -1]) - states[:, -1])
+            values = theta * self._target - log_mgf + self._rarity(states)
             return values[0], np.subtract(*values[1:].reshape(2, -1)) / 2e-3
 
         a = self.groups.loadings
@@ -104,9 +100,53 @@ class Tilted:
         for way in sorted(found, key=lambda way: way.fun):
             if all(np.linalg.norm(way.x - other.x) > 0.5 for other in ways):
                 ways.append(way)
-        shares = special.softmax([-way.fun / 2 for way in ways]) * (1 - _UNMOVED)
-        shifts = np.array([0 * scale] + [way.x * scale for way in ways])
-        return shifts, np.r_[_UNMOVED, shares]
+        kinds = [
+            (
+                np.array([way.x for way in ways]) * scale,
+                np.array([way.fun for way in ways]),
+            )
+        ]
+        if len(direct := self._direct_ways()):
+            kinds.append((direct, self._rarity(direct)))
+        shares = [
+            special.softmax(-costs / 2) * (1 - _UNMOVED) / len(kinds)
+            for _, costs in kinds
+        ]
+        shifts = np.concatenate([[0 * scale], *(states for states, _ in kinds)])
+        return shifts, np.concatenate([[_UNMOVED], *shares])
+
+    def _rarity(self, states: FloatArray) -> FloatArray:
+        """Minus the log density of each state, up to a constant."""
+        k, nu = self.groups.n_factors, self.groups.nu
+        mixing = (
+            nu / 2 * (np.expm1(states[:, -1]) - states[:, -1]) if nu < math.inf else 0
+        )
+        return (states[:, :k] ** 2).sum(axis=1) / 2 + mixing
+
+    def _direct_ways(self) -> FloatArray:
+        """Where the mean loss first reaches the target, along each axis or pair.
+
+        One large loan can hide these from Chernoff's bound.
+        """
+        size = self.groups.n_factors + (self.groups.nu < math.inf)
+        rays = np.r_[np.eye(size), -np.eye(size)]
+
+        def mean(states: FloatArray) -> FloatArray:
+            parts = np.array_split(states, len(self.groups.pieces(len(states))))
+            return np.concatenate(
+                [special.ndtr(self.groups.scores(x)) @ self._amounts for x in parts]
+            )
+
+        rays = rays[mean(6 * rays) > 1.001 * mean(0 * rays[:1])]
+        if 1 < len(rays) <= 15:
+            pairs = np.add(*rays[np.array(np.triu_indices(len(rays), 1))])
+            rays = np.r_[rays, pairs[pairs.any(axis=1)]]
+        if not len(rays) or not len(rays := rays[mean(30 * rays) >= self._target]):
+            return rays
+        reach = np.full((len(rays), 1), 15.0)
+        for step in 7.5 * 0.5 ** np.arange(9):
+            reach += step * np.where(mean(reach * rays) < self._target, 1, -1)[:, None]
+        return reach * rays
 
     def _scenarios(
         self, n: int, rng: np.random.Generator

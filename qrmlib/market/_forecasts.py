@@ -1,6 +1,7 @@
 """What a run of rolling forecasts returns."""
 
 from dataclasses import dataclass, replace
+from numbers import Real
 from typing import Any
 
 import pandas as pd
@@ -45,8 +46,12 @@ class Forecasts:
 
     def between(self, first: Any = None, last: Any = None) -> "Forecasts":
         """The forecasts for some of the days, such as ``between("2008", "2009")``."""
+        check.label(first, "first")
+        check.label(last, "last")
         days = self.losses.index
         if (dates := dates_of(self.losses)) is None:
+            for end in (first, last) if days.dtype.kind in "iuf" else ():
+                check.instance(end, Real | None, "each end", "a row's number")
             return self._only(days[days.slice_indexer(first, last)])
         ends = [None if end is None else str(end) for end in (first, last)]
         try:
@@ -60,6 +65,7 @@ class Forecasts:
 
     def backtest(self, method: str, level: float) -> Backtest:
         """`backtest` of one method's VaR and ES."""
+        check.label(method, "method")
         if self.overlapping:
             raise ValueError(
                 "the tests need losses that do not overlap; forecast with "

@@ -41,10 +41,19 @@ def by_panjer(count: Count, tail: FloatArray) -> FloatArray:
             "Panjer's recursion needs scipy's poisson, binom or nbinom as the "
             "frequency; method='fft' takes any"
         )
+    if count.spread >= 0:
+        return _recursion(count, tail)
+    # The binomial recursion has terms of both signs, and can magnify its own errors.
+    stable = by_fft([(count, tail)])
+    if count.spread * count.mean * tail[0] < -0.5:
+        return stable
+    with np.errstate(all="ignore"):
+        mass = _recursion(count, tail)
+    return mass if np.abs(mass - stable).max() < 1e-13 else stable
+
+
+def _recursion(count: Count, tail: FloatArray) -> FloatArray:
     excess = count.spread * count.mean * tail[0]
-    if excess < -0.5:
-        # Each step of the binomial recursion would now magnify the earlier errors.
-        return by_fft([(count, tail)])
     f = np.trim_zeros(-np.diff(tail), "b")[::-1]
     a = count.spread * count.mean / (1 + excess)
     b = count.mean / (1 + excess) - a
@@ -56,7 +65,7 @@ def by_panjer(count: Count, tail: FloatArray) -> FloatArray:
         reach = min(n, f.size)
         first, second = weights[:, f.size - reach :] @ p[n - reach : n]
         p[n] = first + second / n
-        if p[n] > 1e150:
+        if abs(p[n]) > 1e150:
             p[: n + 1] *= 1e-150
             log_scale += math.log(1e150)
     return p / p.max() * math.exp(log_scale + math.log(p.max()))

@@ -12,6 +12,7 @@ from .._checks import FloatArray
 from .._numerics import Function
 from ..distributions import GPD, Discrete, Distribution
 from ..distributions._base import plain
+from ..distributions._decay import decay_rate
 from ._algorithms import by_fft, by_panjer
 from ._parts import (
     Count,
@@ -38,7 +39,8 @@ class Compound(Distribution):
 
     Beyond the grid it has a generalised Pareto tail, with the mass that the grid leaves
     out and the size that makes the mean exact. So ES counts the whole tail. A quantile
-    out there is an extrapolation, and warns.
+    out there is an extrapolation, and warns. So does one within a few steps of 0, if
+    the losses do not lie on the grid.
 
     Attributes
     ----------
@@ -57,7 +59,8 @@ class Compound(Distribution):
         if self.left_out < _NOISE and self._mean < math.inf:
             rest = self._mean - mass @ self.values
             self.left_out *= bool(rest > 1e-9 * self._mean)
-        self._beyond = self._continued(lines, mass)
+        self._beyond, self._lines = self._continued(lines, mass), lines
+        self._added = sum(n.mean * added_variance(x, step) for n, x in lines)
         # Rounding makes tiny masses negative, and leaves dust far from the bulk.
         self.probabilities = np.where(mass > -2 * min(mass.min(), 0), mass, 0.0)
         self.probabilities *= (1 - self.left_out) / self.probabilities.sum()
@@ -126,12 +129,19 @@ class Compound(Distribution):
 
     def _quantile(self, level: FloatArray, upper: bool = False) -> FloatArray:
         x = self._inverse(level, upper)
-        # Among very many levels, as in a simulation, a few are bound to lie out there.
-        if (x > self.values[-1]).any() and x.size < 100:
+        # Among the many levels of a simulation, a few are bound to lie anywhere.
+        many = level.size >= 100
+        if (x > self.values[-1]).sum() > many * (5 + 3 * self.left_out * x.size):
             check.doubt(
                 f"the grid leaves out a chance of {self.left_out:.1e}, so this "
-                "quantile "
-                "is extrapolated; give a larger step or size"
+                "quantile is extrapolated; give a larger step or size"
+            )
+        blur = self.step * math.sqrt(max(self._added, 1)) * (self._added > 1e-12)
+        low = level[x < 10 * blur]
+        if low.size and not many and low.max() > 1 - _chance_of_a_loss(self._lines):
+            check.doubt(
+                f"the step {self.step:g} is too coarse for so small a quantile; "
+                "give a smaller one"
             )
         return x
 
@@ -146,6 +156,12 @@ class Compound(Distribution):
                 lambda y: h(y + end), lower - end, upper - end
             )
         return total
+
+    def _decay_rate(self) -> float:
+        """Only whether it is 0 can be told, and from the parts, as the grid ends."""
+        if any(n.mean and not decay_rate(x) for n, x in self._lines):
+            return 0.0
+        raise ValueError("a grid does not show the far tail; use a sample from it")
 
     def _stop_loss(self, threshold: float) -> float:
         on_grid = np.maximum(self.values - threshold, 0) @ self.probabilities
@@ -178,8 +194,8 @@ def compound(
         is chosen to suit both the single losses and the far tail.
     method : {"fft", "panjer"}
         The fast Fourier transform, or Panjer's recursion, whose time grows as the
-        square of the size. The recursion is unstable for a binomial count if a trial
-        gives a loss more often than not; the transform then stands in.
+        square of the size. For a binomial count the recursion can be unstable, so it is
+        checked against the transform, which stands in if they differ.
     size : int, optional
         The number of points, at most 2**23. By default they cover all but 1e-12 of the
         mass if that is cheap, and otherwise all but 1e-5, unless a given step is too
@@ -243,7 +259,8 @@ def on_grid(
     lines = [(n, x) for n, x in lines if n.mean and x.sf(0)]
     if not lines:
         return step or 1.0, np.array([1.0, 0.0])
-    far, needed, wanted = _reaches(lines, [1e-3, _NEEDED, _WANTED])
+    chances = np.array([1e-3, _NEEDED, _WANTED]) * _chance_of_a_loss(lines)
+    far, needed, wanted = _reaches(lines, chances.clip(1e-13).tolist())
     usual, largest = _USUAL, _LARGEST
     if step is None:
         points = size or (2**19 if method == "fft" else 2**16)
@@ -262,16 +279,28 @@ def on_grid(
         )
         size = min(size + 2 * (size % usual > 0), largest)
         size = min(2 ** math.ceil(math.log2(size) - 1e-9), largest)
-    tails = [(n, grid_tail(x, step, int(size))) for n, x in lines]
+    size = int(size)
+
+    def check_cover(share: float, qualifier: str) -> None:
+        if not share > 0.99:
+            raise ValueError(
+                f"{size:,} points with step {step:g} cover {qualifier} "
+                f"{max(share, 0):.0%} of the mass; give a step of about "
+                f"{_rounded_up(needed / size):g}, or none"
+            )
+
+    if size > usual:  # a long wait is spared if single losses pass the end
+        within = math.prod(n.pgf(-x.sf([size * step]))[0] for n, x in lines)
+        check_cover(within, "at most")
+    tails = [(n, grid_tail(x, step, size)) for n, x in lines]
     mass = by_fft(tails) if method == "fft" else by_panjer(*tails[0])
-    if not mass.sum() > 0.99:
-        raise ValueError(
-            f"{mass.size:,} points with step {step:g} cover only "
-            f"{max(mass.sum(), 0):.0%} of the mass; give a step of about "
-            f"{_rounded_up(needed / mass.size):g}, or none"
-        )
+    check_cover(mass.sum(), "only")
     _check_step(lines, step, mass)
     return step, mass
+
+
+def _chance_of_a_loss(lines: Sequence[Line]) -> float:
+    return 1 - math.prod(n.pgf(-x.sf([0.0]))[0] for n, x in lines)
 
 
 def _reaches(lines: Sequence[Line], chances: list[float]) -> list[float]:

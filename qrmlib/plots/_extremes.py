@@ -198,6 +198,7 @@ def return_levels(
     >>> return_levels(fit).get_xscale()
     'log'
     """
+    check.number(longest, "longest")
     periods = 1 + np.geomspace(0.1, check.greater_than(longest, 2, "longest") - 1, 14)
     found = [extremes.profile_return_level(fit, period) for period in periods]
     table = pd.DataFrame(
@@ -245,6 +246,7 @@ def profile(
     >>> profile(extremes.profile_shape(fit), [0, 0.1, 0.2]).get_ylabel()
     'Deviance'
     """
+    check.instance(estimate, ProfileEstimate, "estimate", "a profile estimate")
     x = check.sample(values, "values")
     critical = critical_deviance(estimate.confidence)
     ax = axes(ax)

@@ -1,6 +1,7 @@
 """The explorer as ipywidgets."""
 
 import html
+from functools import lru_cache
 from typing import Any
 
 import ipywidgets
@@ -21,11 +22,12 @@ def live(pictures: Pictures) -> ipywidgets.VBox:
         )
         for slider in pictures.sliders
     ]
-    picture = ipywidgets.HTML(pictures.image(pictures.source(pictures.start)))
+    source = lru_cache(64)(pictures.source)
+    picture = ipywidgets.HTML(pictures.image(source(pictures.start)))
 
     def redraw(_: Any) -> None:
         try:
-            picture.value = pictures.image(pictures.source([s.index for s in sliders]))
+            picture.value = pictures.image(source(tuple(s.index for s in sliders)))
         except Exception as error:
             # JupyterLab would only log it, and leave a picture of other values up.
             message = html.escape(f"{type(error).__name__}: {error}")

@@ -17,6 +17,7 @@ from qrmlib.aggregation import (
 )
 from qrmlib.copulas import Meta
 from qrmlib.distributions import GPD
+from qrmlib.operational import compound
 
 MARGINS = [GPD(0.4, 1), stats.lognorm(0.5, scale=20)]
 # Mass on two lines makes a staircase of the iso-probability curve, with several optima.
@@ -134,3 +135,19 @@ def test_euler_allocation_with_ties():
     assert allocate(losses, 0.8, measure="var").contributions.tolist() == approx(
         [10 / 3, 20 / 3]
     )
+
+
+def test_a_fine_grid_serves_as_a_margin_and_a_coarse_one_does_not():
+    """A geometric number of exponential losses is exponential, if it is not zero."""
+    grids = [compound(stats.nbinom(1, 0.5), stats.expon(scale=m), 0.02) for m in (1, 4)]
+    exact = [stats.expon(-2 * m * np.log(2), 2 * m) for m in (1, 4)]
+    ours, theirs = (
+        cheapest_reserves(Meta(copulas.Gumbel(1.5), m), 0.99) for m in (grids, exact)
+    )
+    assert [ours.cost, ours.price_of_risk] == approx(
+        [theirs.cost, theirs.price_of_risk], rel=0.01
+    )
+    with pytest.raises(ValueError, match="has an atom"):
+        cheapest_reserves(
+            Meta(copulas.Gumbel(1.5), [compound(stats.poisson(2), [1])] * 2), 0.95
+        )

@@ -14,7 +14,7 @@ from qrmlib.copulas import (
     StochasticFactor,
     pseudo_observations,
 )
-from qrmlib.distributions import GPD, Discrete
+from qrmlib.distributions import GPD, Discrete, Mixture
 
 POINTS = np.array([[0.3, 0.6], [0.01, 0.02], [0.999, 0.9995], [0.9, 0.2], [1e-5, 1e-4]])
 
@@ -154,3 +154,23 @@ def test_cell_chi_squared_is_pearson_s():
 def test_bad_input(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    "copula",
+    [
+        Factor([stats.bernoulli(0.5), stats.uniform()], 0.01, [[3, 1], [1, -1]]),
+        Factor(Mixture([stats.norm(), stats.norm(50, 1)], [0.9, 0.1]), 1),
+        Factor(Mixture([0, stats.expon()], [0.7, 0.3]), 1),
+        Factor(stats.geom(0.3), 1),
+    ],
+)
+def test_factors_with_gaps_and_atoms(copula):
+    u = copula.sample(50_000, rng=2)
+    assert max(stats.kstest(column, "uniform").statistic for column in u.T) < 0.008
+    assert copula.spearman_rho() == approx(stats.spearmanr(u)[0], abs=0.008)
+
+
+def test_a_gamma_factor_has_an_exponential_tail():
+    limit = Factor(stats.gamma(50), 1).tail_dependence().upper
+    assert limit == approx(2 * stats.norm.cdf(-(0.5**0.5)))

@@ -173,3 +173,14 @@ def test_tail_bounds():
 def test_bad_input(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_one_huge_loan_does_not_blur_the_small_ones():
+    sizes, p = np.r_[np.ones(1000), 2e5], np.r_[np.full(1000, 0.01), 1e-6]
+    book = CreditRiskPlus(sizes, p, weights=1, variances=1)
+    assert (
+        book.ppf([0.5, 0.99]).tolist()
+        == stats.nbinom.ppf([0.5, 0.99], 1, 1 / 11).tolist()
+    )
+    with pytest.warns(DoubtfulResultWarning, match="too coarse"):
+        CreditRiskPlus(np.ones(1000), 0.01, weights=1, variances=1, step=100).ppf(0.99)

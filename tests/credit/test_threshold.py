@@ -128,3 +128,24 @@ def test_bad_input(given, message):
         ThresholdPortfolio(
             **{"exposure": [1, 2], "default_prob": 0.1, "loadings": 0.3} | given
         )
+
+
+def test_a_large_loan_does_not_hide_the_factor():
+    def add(values, last):
+        return np.r_[np.full(1000, values), last]
+
+    book = ThresholdPortfolio(add(1, 1000), add(0.01, 1e-5), loadings=add(0.2**0.5, 0))
+    exact = ProbitMixture(1000, 0.01, 0.2).sf(300) + 1e-5
+    close(book.importance_sample(10_000, threshold=300, rng=0), 300, exact, 50)
+
+
+@pytest.mark.parametrize(
+    ("sectors", "p", "rho", "x"), [(30, 0.001, 0.7, 90), (10, 0.002, 0.9, 190)]
+)
+def test_losses_from_any_one_or_two_of_many_sectors(sectors, p, rho, x):
+    one = ProbitMixture(100, p, rho).pmf(np.arange(101))
+    exact = np.polynomial.polynomial.polypow(one, sectors)[x + 1 :].sum()
+    book = ThresholdPortfolio(
+        1, p, loadings=np.repeat(np.eye(sectors), 100, 0) * rho**0.5
+    )
+    close(book.importance_sample(10_000, threshold=x, rng=2), x, exact, 10)

@@ -138,7 +138,7 @@ def test_the_adjustment_coefficient_solves_its_equation(severity, mgf):
 
 @pytest.mark.parametrize(
     "severity",
-    [stats.lomax(3), stats.lognorm(0.3), stats.weibull_min(0.9), GPD(0.05, 1)],
+    [stats.lomax(3), stats.lognorm(0.02), stats.weibull_min(0.9), GPD(0.05, 1)],
 )
 def test_heavy_tails_have_no_adjustment_coefficient(severity):
     with pytest.raises(ValueError, match="heavy-tailed"):

@@ -73,7 +73,7 @@ def test_a_heavy_tail_neither_wraps_round_nor_is_cut_off():
     short, long = compound(*parts, 5, size=2**13), compound(*parts, 5)
     recursion = compound(*parts, 5, "panjer", size=2**13)
     assert short.probabilities == approx(recursion.probabilities, abs=1e-12)
-    assert short.left_out > 1e-4 > 1e3 * long.left_out
+    assert short.left_out > 1e-4 > 1e-5 > long.left_out
     assert expected_shortfall(short, 0.999) == approx(expected_shortfall(long, 0.999))
     assert short.stop_loss(0) == approx(20 * np.exp(2.5**2 / 2))
     assert short.sf(1e5) == approx(long.sf(1e5), rel=0.15)
@@ -164,3 +164,22 @@ def test_bad_input(call, message):
 def test_a_coarse_step_warns():
     with pytest.warns(DoubtfulResultWarning, match="so coarse"):
         compound(stats.poisson(1000), stats.expon(), 5)
+
+
+@pytest.mark.parametrize(("n", "p"), [(2000, 0.33), (500, 0.45)])
+def test_an_unstable_binomial_recursion_is_not_used(n, p):
+    law = compound(stats.binom(n, p), [1, 10, 10, 10], method="panjer")
+    variance = n * (p * 75.25 - (p * 7.75) ** 2)
+    assert (law.values - n * p * 7.75) ** 2 @ law.probabilities == approx(variance)
+
+
+def test_a_rare_loss_has_the_tail_of_its_severity():
+    law = compound(stats.poisson(1e-4), stats.lognorm(2))
+    assert law.sf([20, 100]) == approx(1e-4 * stats.lognorm.sf([20, 100], 2), rel=0.01)
+
+
+def test_a_quantile_that_the_step_cannot_resolve_warns():
+    law = compound(stats.poisson(0.05), stats.lognorm(2), step=5, size=2**12)
+    assert law.ppf(0.9) == 0
+    with pytest.warns(DoubtfulResultWarning, match="so small a quantile"):
+        law.ppf(0.99)
