@@ -399,6 +399,7 @@ def of_plots():
     yield call(p.histogram, LOSSES, bins=3)
     yield call(p.intervals, {"mean": 1.0})
     yield call(p.mark, {"mean": 1.0})
+    yield call(p.literal, "$AAPL$")
     yield from (call(f, LOSSES) for f in (p.mean_excess, p.quantile_function, p.tail))
     yield from (call(f, LOSSES, EXPON) for f in (p.pp, p.qq))
     yield call(p.profile, extremes.profile_shape(POT_FIT), A([0.1, 0.3]))

@@ -26,7 +26,7 @@ NO_DATA = {"explore", "GARCH.is_stationary", "Sheet.check", "Sheet.require"}
 
 
 def public_callables():
-    for module in qrmlib._MODULES:
+    for module in set(qrmlib._MODULES) - {"tables"}:  # it takes files, not numbers
         for name in getattr(qrmlib, module).__all__:
             thing = getattr(getattr(qrmlib, module), name)
             if callable(thing):
