@@ -127,6 +127,10 @@ def test_newer_scipy_distributions():
     assert qrm.expected_shortfall(both, 0.95) == pytest.approx(
         40 + np.sqrt(2 / np.pi), rel=1e-9
     )
+
+
+@pytest.mark.skipif(not hasattr(stats, "Binomial"), reason="needs a newer scipy")
+def test_newer_discrete_scipy_distributions():
     assert qrm.expected_shortfall(stats.Binomial(n=2, p=0.1), 0.9) == pytest.approx(1.1)
 
 
