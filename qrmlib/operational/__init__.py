@@ -4,14 +4,13 @@ A `frequency` is the distribution of the number of losses, such as
 ``scipy.stats.poisson(20)``. A `severity` is the distribution of one loss, or a sample.
 """
 
-from ._capital import BUSINESS_LINES, basic_indicator_capital, standardised_capital
+from ._capital import basic_indicator_capital, standardised_capital
 from ._compound import Compound, compound, compound_lines
 from ._fit import SeverityFit, fit_frequency, fit_severity
 from ._ruin import RiskProcess
 from ._sums import arrival_times, simulate_compound, single_loss_approximation
 
 __all__ = [
-    "BUSINESS_LINES",
     "Compound",
     "RiskProcess",
     "SeverityFit",

@@ -1,6 +1,5 @@
 """The two capital formulas of Basel II that need no model."""
 
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -9,19 +8,17 @@ from numpy.typing import ArrayLike
 
 from .. import _checks as check
 
-#: The share of gross income that Basel II charges for each business line.
-BUSINESS_LINES = MappingProxyType(
-    {
-        "corporate finance": 0.18,
-        "trading and sales": 0.18,
-        "retail banking": 0.12,
-        "commercial banking": 0.15,
-        "payment and settlement": 0.18,
-        "agency services": 0.15,
-        "asset management": 0.12,
-        "retail brokerage": 0.12,
-    }
-)
+# The share of gross income that Basel II charges for each business line.
+_BETAS = {
+    "corporate finance": 0.18,
+    "trading and sales": 0.18,
+    "retail banking": 0.12,
+    "commercial banking": 0.15,
+    "payment and settlement": 0.18,
+    "agency services": 0.15,
+    "asset management": 0.12,
+    "retail brokerage": 0.12,
+}
 
 
 def basic_indicator_capital(gross_income: ArrayLike) -> float:
@@ -47,7 +44,13 @@ def standardised_capital(gross_income: Any) -> float:
     Parameters
     ----------
     gross_income : DataFrame or dict
-        Three years of income for some of the lines named in `BUSINESS_LINES`.
+        Three years of income for some of the lines below.
+
+    Notes
+    -----
+    The factor is 18% for "corporate finance", "trading and sales" and "payment and
+    settlement"; 15% for "commercial banking" and "agency services"; and 12% for "retail
+    banking", "asset management" and "retail brokerage".
 
     Examples
     --------
@@ -59,9 +62,9 @@ def standardised_capital(gross_income: Any) -> float:
         raise ValueError("gross_income must be a DataFrame or dict of business lines")
     charges = np.zeros(3)
     for line, values in gross_income.items():
-        if (beta := BUSINESS_LINES.get(str(line).lower())) is None:
+        if (beta := _BETAS.get(str(line).lower())) is None:
             raise ValueError(
-                f"{line!r} is not a business line; they are {', '.join(BUSINESS_LINES)}"
+                f"{line!r} is not a business line; they are {', '.join(_BETAS)}"
             )
         income = check.sample(values, f"the gross income of {line}")
         _require_three_years(income.size)
