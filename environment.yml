@@ -10,4 +10,4 @@ dependencies:
   - matplotlib>=3.9
   - pip
   - pip:
-      - -e .[lab,book,test,lint,nbgrader,dask]
+      - -e .[lab,dask,book,test,lint,nbgrader]

@@ -106,6 +106,8 @@ def main(arguments: list[str]) -> int:
         return 0 if arguments in (["-h"], ["--help"]) else 2
     install(nbgrader=arguments[0] in NEED_NBGRADER)
     os.environ["PATH"] = f"{BIN}{os.pathsep}{os.environ.get('PATH', '')}"
+    if arguments[0] == "test":  # its workers fill the cores already
+        os.environ.setdefault("OMP_NUM_THREADS", "1")
     steps = [step.split() for step in COMMANDS[arguments[0]]]
     steps[-1] += arguments[1:]
     if os.name != "nt" and len(steps) == 1:

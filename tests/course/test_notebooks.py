@@ -52,7 +52,7 @@ def test_every_figure_has_a_caption_and_is_discussed(path):
     cells = notebooks.read(path).cells
     prose = "".join(cell.source for cell in cells if cell.cell_type == "markdown")
     for cell, following in pairwise(cells):
-        if "explore(" in cell.source or "mystnb" in cell.metadata:
+        if "explore(" in cell.source or "figure" in cell.metadata.get("mystnb", {}):
             assert following.source.startswith("**Figure.** "), cell.id
         shown = [o.data["text/plain"] for o in cell.get("outputs", []) if "data" in o]
         if any(text.startswith("<Figure") for text in shown):
