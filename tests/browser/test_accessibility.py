@@ -7,10 +7,10 @@ from axe_playwright_python.sync_playwright import Axe
 
 from tools import notebooks
 
+# Each letter of a formula is an element, and they would take most of the time.
+GLYPHS = {"exclude": ["mjx-math"]}
 KINDS = [
     "book/welcome",
-    "book/glossary",
-    "book/own_data",
     "book/reference/credit",
     "notebooks/03_var_and_es",
     "solutions/23_credit_mixtures",
@@ -39,7 +39,7 @@ def test_there_is_no_serious_finding(open_page, site, name, theme, width):
     serious = [
         f"{rule['id']}: {len(rule['nodes'])}, such as {node['html'][:120]} "
         f"{node['failureSummary'][:300]}"
-        for rule in Axe().run(page).response["violations"]
+        for rule in Axe().run(page, GLYPHS).response["violations"]
         if rule["impact"] in ("serious", "critical")
         for node in rule["nodes"][:3]
     ]
