@@ -17,6 +17,7 @@ from ..distributions import GEV, GPD
 
 LOWEST, HIGHEST = -30.0, 90.0
 _GRID = np.r_[-12, -9, -7, np.arange(-5.75, 6, 0.5), 7, 8.5, 10, 12, 15, 19, 24, 30]
+_TAUS = np.expm1(_GRID).astype(np.float32)  # enough to choose a start, and quicker
 
 
 def straighten(z: FloatArray, tau: float) -> FloatArray:
@@ -53,6 +54,7 @@ def _start(z: FloatArray) -> float:
 def maximise_gpd(excesses: FloatArray) -> tuple[GPD, bool]:
     top, n = excesses.max(), excesses.size
     z = excesses / top
+    shares = np.full(n, 1 / n)  # a dot product is the quickest mean of a short array
 
     # The best scale is the mean s of a, which leaves -log(s) - tau s - 1 a value.
     def score(v: float) -> float:
@@ -60,14 +62,13 @@ def maximise_gpd(excesses: FloatArray) -> tuple[GPD, bool]:
         if abs(tau) < 1e-8:
             return float(z @ z / (2 * z.sum()) - z.sum() / n)
         t = tau * z
-        xi, slope = float(np.log1p(t).sum()) / n, float(t @ (1 / (1 + t))) / n
+        xi, slope = float(shares.dot(np.log1p(t))), float(shares.dot(t / (t + 1.0)))
         # The factor makes this the derivative by v, which is nearly linear.
         return (xi - slope - xi * slope) / (tau * xi) * (1 + tau)
 
     if n <= 200:  # so few excesses can have more than one local maximum
-        taus = np.expm1(_GRID)
-        xi = np.log1p(taus[:, None] * z).sum(axis=1) / n
-        start = _GRID[np.where(xi > -1, np.log(xi / taus) + xi, np.inf).argmin()]
+        xi = np.log(1 + _TAUS[:, None] * z.astype(np.float32)).sum(axis=1) / n
+        start = _GRID[np.where(xi > -1, np.log(xi / _TAUS) + xi, np.inf).argmin()]
     else:
         start = _start(z)
     v = _climb(score, float(start))

@@ -1,27 +1,35 @@
 """The two recursions of an ARMA–GARCH model, as linear filters."""
 
 import numpy as np
-from scipy import signal
 from scipy.linalg import lapack
 
 from .._checks import FloatArray
 
 _WEIGHTS = 0.94 ** np.arange(75)
-_ONE = np.ones(1)
 
 
 def recur(coefficients: FloatArray, inputs: FloatArray) -> FloatArray:
-    """y[t] = inputs[t] + sum of coefficients[j - 1] y[t - j], along the last axis."""
+    """y[t] = inputs[t] + sum of coefficients[j - 1] y[t - j], along the last axis.
+
+    These equations are banded and triangular. LAPACK solves a short series of them in
+    less time than `scipy.signal.lfilter` takes to check its arguments.
+    """
     if coefficients.size == 0:
         return inputs
-    return signal.lfilter(_ONE, np.concatenate([_ONE, -coefficients]), inputs)
+    bands = np.empty((inputs.shape[-1], coefficients.size + 1))
+    for j, weight in enumerate(coefficients.tolist(), start=2):
+        bands[:, -j] = -weight
+    return lapack.dtbtrs(bands.T, inputs.T, "U", "T", "U")[0].T
 
 
 def lagged(values: FloatArray, lags: int, before: float | FloatArray) -> FloatArray:
     """Row j - 1 holds the values j steps earlier. `before` precedes the first."""
+    rows = np.empty((lags, values.size))
+    if lags == 1:  # nearly always, in the innermost loop of a fit
+        rows[0, :1], rows[0, 1:] = before, values[:-1]
+        return rows
     padded = np.empty(lags + values.size)
     padded[:lags], padded[lags:] = before, values
-    rows = np.empty((lags, values.size))
     for j in range(1, lags + 1):
         rows[j - 1] = padded[lags - j : -j]
     return rows
