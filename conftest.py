@@ -5,15 +5,19 @@ from collections.abc import Iterator
 
 import matplotlib
 import matplotlib.pyplot as plt
-import nbval.kernel
+import nbval.plugin
 import pytest
 
-from tools.notebooks import with_second_start
+from tests import kernel
 
 matplotlib.use("agg")
 # Notebooks are tested as a student runs them, with live explorers.
 os.environ.pop("QRMLIB_FRAMES", None)
-nbval.kernel.start_new_kernel = with_second_start(nbval.kernel.start_new_kernel)
+nbval.plugin.RunningKernel = kernel.wiped
+
+
+def pytest_sessionfinish() -> None:
+    kernel.stop_all()
 
 
 @pytest.fixture(autouse=True)

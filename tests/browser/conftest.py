@@ -11,6 +11,10 @@ from tools import chromium
 from tools.notebooks import ROOT
 
 SUB_PATH = "/a/course/"  # as on GitHub Pages, the site is not at the top of its server
+LOOPBACK_ONLY = [
+    "--no-proxy-server",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
 
 
 def unavailable(reason):
@@ -26,23 +30,26 @@ def browser():
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
+        yield playwright.chromium.launch(executable_path=program, args=LOOPBACK_ONLY)
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def open_page(browser):
-    """Opens a page that may reach one server only; its faults collect in a list."""
-    contexts = []
+    """Gives a tab that should use one server only, and a list for its faults.
 
-    def open_page(server, **options):
-        contexts.append(browser.new_context(**options))
-        page, faults = contexts[-1].new_page(), []
+    The tests of a module share their tabs, because a new one compiles the theme's
+    scripts again, which triples the time for a page.
+    """
+    tabs = {}
 
-        def refuse(route):
-            faults.append(f"outside request to {route.request.url}")
-            route.abort()
+    def new_tab(server, options):
+        page, faults = browser.new_context(**options).new_page(), []
 
-        page.route(lambda url: not url.startswith(server), refuse)
+        def note(request):
+            if not request.url.startswith((server, "data:", "blob:")):
+                faults.append(f"outside request to {request.url}")
+
+        page.on("request", note)
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on(
             "console",
@@ -50,9 +57,16 @@ def open_page(browser):
         )
         return page, faults
 
+    def open_page(server, **options):
+        if (key := repr([server, options])) not in tabs:
+            tabs[key] = new_tab(server, options)
+        page, faults = tabs[key]
+        faults.clear()
+        return page, faults
+
     yield open_page
-    for context in contexts:
-        context.close()
+    for page, _ in tabs.values():
+        page.context.close()
 
 
 @pytest.fixture(scope="session")

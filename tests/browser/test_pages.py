@@ -79,11 +79,12 @@ def test_a_page_works_on_a_phone(open_page, site, path, source):
 
 def test_the_pages_that_sphinx_adds(open_page, site, site_folder):
     built = {p.relative_to(site_folder).as_posix() for p in site_folder.rglob("*.html")}
+    added = sorted(p for p in built - set(PAGES) if not p.startswith("_static/"))
+    listings = [p for p in added if p.startswith("_modules/qrmlib/")]
     page, faults = open_page(site)
-    for path in sorted(built - set(PAGES)):
-        if not path.startswith("_static/"):
-            page.goto(site + path)
-            page.locator(".bd-main").wait_for()
+    for path in [p for p in added if p not in listings[1:]]:  # one template makes all
+        page.goto(site + path)
+        page.locator(".bd-main").wait_for()
     assert faults == []
 
 
