@@ -147,7 +147,11 @@ def _quantile_line(x: FloatArray, y: FloatArray, level: float) -> tuple[float, f
     """The line with the least quantile score, by the dual of its linear programme."""
     design = np.array([np.ones(x.size), (x - x.mean()) / x.std()])
     dual = optimize.linprog(
-        -y / y.std(), A_eq=design, b_eq=[0, 0], bounds=(level - 1, level)
+        -y / y.std(),
+        A_eq=design,
+        b_eq=[0, 0],
+        bounds=(level - 1, level),
+        options={"presolve": False},  # which only costs time here
     )
     height, slope = -dual.eqlin.marginals * y.std()
     return height - slope * x.mean() / x.std(), slope / x.std()
