@@ -310,7 +310,7 @@ def _reaches(lines: Sequence[Line], chances: list[float]) -> list[float]:
     while len(found) < len(chances) and end < 1e300:
         step = end / _PILOT
         left = 1 - np.cumsum(
-            by_fft([(n, grid_tail(x, step, _PILOT)) for n, x in lines])
+            by_fft([(n, grid_tail(x, step, _PILOT, pilot=True)) for n, x in lines])
         )
         noise = 1e-15 * sum(n.mean for n, _ in lines)
         for chance in chances[len(found) :]:

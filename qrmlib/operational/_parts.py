@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy import special
 from .._checks import FloatArray
 from .._numerics import integrate_panels
 from ..distributions import Discrete, Distribution
+from ..distributions._continuous import Continuous
 from ..distributions._convert import named_distribution
 
 
@@ -103,10 +105,13 @@ def snapped(position: FloatArray) -> FloatArray:
     return np.where(close, nearest, position)
 
 
-def grid_tail(law: Distribution, step: float, size: int) -> FloatArray:
+def grid_tail(
+    law: Distribution, step: float, size: int, *, pilot: bool = False
+) -> FloatArray:
     """P(Y > k step), where Y shares each loss between its two neighbours on the grid.
 
-    The shares keep the mean, which makes this the mean of the tail over each cell.
+    The shares keep the mean, which makes this the mean of the tail over each cell. A
+    `pilot` need not be exact.
     """
     if isinstance(law, Discrete):
         position = snapped(law.values / step).clip(max=size + 1)
@@ -126,7 +131,28 @@ def grid_tail(law: Distribution, step: float, size: int) -> FloatArray:
         )
         areas = integrate_panels(lambda y: law._sf(y * step), edges, rtol=1e-12)
         tail[rough] = np.bincount(edges[:-1].astype(int), areas, size)[rough]
+    if not (pilot or isinstance(law, Continuous)):
+        _mend_jumps(law, step, tail)
     return np.minimum.accumulate(tail.clip(0, 1))
+
+
+def _mend_jumps(law: Distribution, step: float, tail: FloatArray) -> None:
+    """Halve any run of cells whose area is wrong, until the faulty cells are found.
+
+    Evenly spread jumps look like a straight line to any rule of integration. The error
+    in the mean is small, but `Compound` would put all of it into the far tail.
+    """
+    tolerance, runs = 1e-9 * tail.sum(), [(0, tail.size)]
+    while runs:
+        first, stop = runs.pop()
+        low, high = first * step, stop * step
+        within = law._expect(partial(np.add, -low), low, high)
+        area = within / step + (stop - first) * law.sf(high)
+        if stop - first == 1:
+            tail[first] = area
+        elif abs(tail[first:stop].sum() - area) > tolerance:
+            middle = (first + stop) // 2
+            runs += [(first, middle), (middle, stop)]
 
 
 def added_variance(law: Distribution, step: float) -> float:
@@ -134,4 +160,4 @@ def added_variance(law: Distribution, step: float) -> float:
     if isinstance(law, Discrete):
         share = snapped(law.values / step) % 1
         return float(law.probabilities @ (share * (1 - share)))
-    return min(law.sf(0) / 6, grid_tail(law, step, 1)[0])
+    return min(law.sf(0) / 6, grid_tail(law, step, 1, pilot=True)[0])

@@ -183,3 +183,25 @@ def test_a_quantile_that_the_step_cannot_resolve_warns():
     assert law.ppf(0.9) == 0
     with pytest.warns(DoubtfulResultWarning, match="so small a quantile"):
         law.ppf(0.99)
+
+
+@pytest.mark.parametrize("kind", ["spliced", "compound"])
+def test_jumps_in_the_severity_do_not_move_the_shortfall(kind):
+    """Against a plain transform, with the cells from the expected excess."""
+    x = 0.2 * np.arange(2**13 + 1)[:, None]
+    if kind == "spliced":
+        fires = qrm.datasets.danish_fire()["total"].to_numpy()
+        body, tail = fires[fires <= 10], GPD(0.2, 7)
+        severity = qrm.extremes.Spliced(body, qrm.extremes.Tail(10, 0.05, tail))
+        beyond = 7 / 0.8 * (1 + 0.2 * (x - 10).clip(0) / 7) ** -4 + (10 - x).clip(0)
+        excess = 0.95 * (body - x).clip(0).mean(axis=1) + 0.05 * beyond[:, 0]
+    else:
+        severity = compound(stats.poisson(3), stats.expon(), 0.01, size=2**12)
+        excess = severity.stop_loss(x[:, 0])
+    cells = -np.diff(-np.diff(excess) / 0.2, prepend=1)
+    mass = np.fft.irfft(np.exp(100 * (np.fft.rfft(cells, 2**15) - 1)))[: 2**13]
+    var = x[np.searchsorted(mass.cumsum(), 0.999), 0]
+    mean_below = np.minimum(x[:-1, 0], var) @ mass + var * (1 - mass.sum())
+    shortfall = var + (100 * excess[0] - mean_below) / 0.001
+    total = compound(stats.poisson(100), severity, 0.2, size=2**13)
+    assert expected_shortfall(total, 0.999) == approx(shortfall, rel=1e-5)
