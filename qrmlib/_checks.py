@@ -150,6 +150,11 @@ def positive(value: Any, name: str) -> float:
     return x if x > 0 else float(greater_than(x, 0, name))
 
 
+def at_least(value: Any, bound: float, name: str) -> float:
+    """One finite number that is not below a bound."""
+    return float(greater_than(number(value, name), bound, name, or_equal=True))
+
+
 def count(value: Any, name: str, at_least: int = 1) -> int:
     """A whole number, which may be written as a float such as 1e6."""
     if type(value) is int and at_least <= value < 2**53:

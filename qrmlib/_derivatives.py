@@ -57,3 +57,13 @@ def curvature(
 ) -> FloatArray:
     """Minus the Hessian of a function of one point: the information of a likelihood."""
     return -hessian(lambda points: np.array([f(point) for point in points]), z, steps)
+
+
+def inverse_information(information: FloatArray) -> FloatArray:
+    """The inverse, or infinite variances if the data do not determine the estimates."""
+    with np.errstate(all="ignore"):
+        scale = np.outer(*[np.sqrt(np.diag(information))] * 2)
+        unit = information / scale
+    if not np.isfinite(unit).all() or np.linalg.eigvalsh(unit)[0] < 1e-13:
+        return np.diag(np.full(len(unit), np.inf))
+    return np.linalg.inv(unit) / scale

@@ -6,13 +6,14 @@ from typing import TypeAlias
 import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import NDArray
-from scipy import special
+from scipy import optimize, special
 
 from ._checks import FloatArray, doubt
 
 Function: TypeAlias = Callable[[FloatArray], FloatArray]
 
 EPS = float(np.finfo(float).eps)
+_MOST = float(np.finfo(float).max)
 _MAGNITUDE = np.int64(2**63 - 1)
 _INFINITY = np.array(np.inf).view(np.int64)
 
@@ -50,6 +51,21 @@ def tanh_sinh(t: FloatArray) -> tuple[FloatArray, FloatArray]:
     odds = np.pi * np.sinh(t)
     points = special.expit(odds)
     return points, np.pi * np.cosh(t) * points * special.expit(-odds)
+
+
+def log_sum(terms: FloatArray, axis: int = 0) -> FloatArray:
+    """log(sum(exp(terms))) along an axis, without the overhead of scipy's."""
+    top = np.minimum(np.maximum(terms.max(axis, keepdims=True), -_MOST), _MOST)
+    return top.squeeze(axis) + np.log(np.exp(terms - top).sum(axis))
+
+
+def root_within(
+    f: Callable[[float], float], low: float, high: float, xtol: float
+) -> float:
+    """Root of a falling function, or the end of the range that is nearest to it."""
+    if f(low) <= 0:
+        return low
+    return high if f(high) >= 0 else optimize.brentq(f, low, high, xtol=xtol)
 
 
 def running_total(terms: FloatArray) -> FloatArray:

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks as check
 from .._checks import FloatArray
+from .._numerics import log_sum
 from ..distributions._base import plain
 from . import _unit
 from ._base import Copula, TailDependence, checked
@@ -88,16 +89,16 @@ class Archimedean(Copula):
         return total
 
     def _cdf(self, u: FloatArray) -> FloatArray:
-        return np.exp(self._log_psi(_unit.log_add(self._log_phi(u.T.copy())), 0))
+        return np.exp(self._log_psi(log_sum(self._log_phi(u.T.copy())), 0))
 
     def _logpdf(self, u: FloatArray) -> FloatArray:
         columns = u.T.copy()
-        log_s = _unit.log_add(self._log_phi(columns))
+        log_s = log_sum(self._log_phi(columns))
         return self._log_psi(log_s, self.dim) + self._log_slope(columns).sum(axis=0)
 
     def _conditional(self, u: FloatArray, of: int) -> FloatArray:
         terms, k = self._log_phi(u.T.copy()), self.dim - 1
-        given = _unit.log_add(np.delete(terms, of, axis=0))
+        given = log_sum(np.delete(terms, of, axis=0))
         below = self._log_psi(given, k) if k > 1 else -self._log_slope(u[:, 1 - of])
         return np.exp(self._log_psi(np.logaddexp(given, terms[of]), k) - below)
 
@@ -129,7 +130,7 @@ def log_coefficients(kind: str, a: float, order: int) -> FloatArray:
 
 
 def log_polynomial(logs: FloatArray, term: Callable[[int], FloatArray]) -> FloatArray:
-    return _unit.log_add(np.array([c + term(j) for j, c in enumerate(logs, start=1)]))
+    return log_sum(np.array([c + term(j) for j, c in enumerate(logs, start=1)]))
 
 
 class Independence(Archimedean):
@@ -201,9 +202,7 @@ class ExteriorPower(Archimedean):
                 f"an exterior power needs a generator, which {copula} lacks"
             )
         self._base, self.dim = copula, copula.dim
-        self._power = float(
-            check.greater_than(check.number(beta, "beta"), 1, "beta", or_equal=True)
-        )
+        self._power = check.at_least(beta, 1, "beta")
         self.has_density = copula.has_density
 
     def __repr__(self) -> str:

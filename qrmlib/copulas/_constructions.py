@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks as check
 from .._checks import FloatArray
-from .._numerics import Function
+from .._numerics import Function, log_sum
 from . import _unit
 from ._archimedean import Archimedean
 from ._base import Copula, TailDependence, checked
@@ -190,7 +190,7 @@ class Mixture(_Combination):
 
     def _logpdf(self, u: FloatArray) -> FloatArray:
         logs = np.array([part._logpdf(u) for part in self.copulas])
-        return _unit.log_add(logs + np.log(self.weights)[:, None])
+        return log_sum(logs + np.log(self.weights)[:, None])
 
     def _conditional(self, u: FloatArray, of: int) -> FloatArray:
         self._bivariate()

@@ -5,12 +5,12 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import linalg, special, stats
 
 from .. import _checks as check
 from .._checks import FloatArray
+from .._labels import like
 from ..multivariate._base import labels_of
 from ..multivariate._matrices import correlation_matrix, correlation_of
 from . import _t, _unit
@@ -273,15 +273,7 @@ def from_ranks(values: Any, measure: str) -> Any:
     corr = (
         np.sin(np.pi * ranks / 2) if measure == "tau" else 2 * np.sin(np.pi * ranks / 6)
     )
-    return repair_correlation(_like(values, corr)) if corr.ndim else float(corr)
-
-
-def _like(matrix: Any, values: FloatArray) -> Any:
-    return (
-        pd.DataFrame(values, matrix.index, matrix.columns)
-        if isinstance(matrix, pd.DataFrame)
-        else values
-    )
+    return repair_correlation(like(values, corr)) if corr.ndim else float(corr)
 
 
 def repair_correlation(matrix: ArrayLike, least: float = 1e-3) -> Any:
@@ -302,11 +294,11 @@ def repair_correlation(matrix: ArrayLike, least: float = 1e-3) -> Any:
         raise ValueError("matrix must be symmetric, with ones on its diagonal")
     values, vectors = np.linalg.eigh(corr)
     if values[0] > 1e-10:
-        return _like(matrix, corr.copy())
+        return like(matrix, corr.copy())
     repaired = correlation_of((vectors * np.maximum(values, least)) @ vectors.T)
     check.doubt(
         "the correlations are not positive definite, with the eigenvalue "
         f"{values[0]:.3g}; "
         f"they were repaired, and moved by up to {np.abs(repaired - corr).max():.2g}"
     )
-    return _like(matrix, (repaired + repaired.T) / 2)
+    return like(matrix, (repaired + repaired.T) / 2)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special, stats
 
 from .._checks import FloatArray
-from ..multivariate._matrices import inverse_information
+from .._derivatives import inverse_information
 from ._base import Copula, with_column
 
 Build = Callable[[FloatArray], Copula]

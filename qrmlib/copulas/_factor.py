@@ -13,11 +13,11 @@ from scipy import special, stats
 
 from .. import _checks as check
 from .._checks import FloatArray, Seed
+from .._numerics import log_sum
 from ..distributions._convert import is_distribution, named_distribution
 from ..distributions._decay import decay_rate, far_points
 from ._base import Copula, TailDependence
 from ._latent import BENDS, Sum, driver
-from ._unit import log_add
 
 if TYPE_CHECKING:
     from ._fit import CopulaFit
@@ -302,8 +302,8 @@ class Factor(Copula):
     def _logpdf(self, u: FloatArray) -> FloatArray:
         def density(e: FloatArray, weights: FloatArray) -> FloatArray:
             logs, log_weights = -(e**2) / 2, np.log(weights)
-            own = _log_total(logs + log_weights).sum(axis=0)
-            return _log_total(logs.sum(axis=0) + log_weights) - own
+            own = log_sum(logs + log_weights, -1).sum(axis=0)
+            return log_sum(logs.sum(axis=0) + log_weights, -1) - own
 
         return self._given_factors(u, density)
 
@@ -317,7 +317,3 @@ class Factor(Copula):
     def _reflected(self, flips: tuple[bool, ...]) -> "Factor":
         signs = np.where(flips, -1.0, 1.0)[:, None]
         return Factor(self.factors, self.noise, self.loadings * signs)
-
-
-def _log_total(logs: FloatArray) -> FloatArray:
-    return log_add(np.moveaxis(logs, -1, 0))

@@ -11,8 +11,8 @@ from scipy import optimize, stats
 
 from .. import _checks as check
 from .._checks import FloatArray, Seed
+from .._derivatives import inverse_information
 from ..distributions import GPD
-from ..multivariate._matrices import inverse_information
 from ._base import flips_of
 from ._cells import cuts_of, observed_shares, shares
 from ._dependence import rho_matrix, tau_matrix

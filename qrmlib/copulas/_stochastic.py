@@ -11,9 +11,8 @@ from scipy import interpolate, linalg, optimize, signal, special
 
 from .. import _checks as check
 from .._checks import FloatArray, Seed
-from .._derivatives import curvature
+from .._derivatives import curvature, inverse_information
 from .._labels import check_dates
-from ..multivariate._matrices import inverse_information
 from ._base import Copula, flips_of
 from ._constructions import Mixture
 from ._factor import Factor, _cloud

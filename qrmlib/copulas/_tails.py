@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import optimize, special
+from scipy import special
 
 from .. import _checks as check
 from .._checks import FloatArray
+from .._numerics import root_within
 from ..distributions._base import plain
 from . import _unit
 from ._base import Copula, TailDependence
@@ -72,12 +73,11 @@ def corner_correlation(x: Any, p: ArrayLike) -> Any:
         )
 
         def gap(rho: float) -> float:
-            return Gaussian(rho).cdf([share, share]) / share - chance
+            return chance - Gaussian(rho).cdf([share, share]) / share
 
         edge = 1 - 1e-12
-        if chance == 0 or gap(-edge) >= 0:
-            return -1.0
-        return 1.0 if gap(edge) <= 0 else optimize.brentq(gap, -edge, edge, xtol=1e-10)
+        rho = root_within(gap, -edge, edge, 1e-10) if chance else -edge
+        return rho if abs(rho) < edge else float(np.sign(rho))
 
     return _each(check.levels(p, "p"), matching)
 

@@ -75,12 +75,6 @@ def log_minus_log_1m(log_p: FloatArray, log_1m_p: FloatArray) -> FloatArray:
     return np.where(log_p < -0.7, small, np.log(-log_1m_p))
 
 
-def log_add(terms: FloatArray) -> FloatArray:
-    """log(sum(exp(terms))) along the first axis."""
-    top = np.maximum(terms.max(axis=0), -1e300)
-    return top + np.log(np.exp(terms - top).sum(axis=0))
-
-
 def log_gamma(shape: float, n: int, rng: np.random.Generator) -> FloatArray:
     """Logarithms of gamma variables, which for a small shape would underflow."""
     return (

@@ -9,9 +9,8 @@ from scipy import optimize, special
 
 from .. import _checks as check
 from .._checks import FloatArray
-from .._derivatives import curvature
+from .._derivatives import curvature, inverse_information
 from ..estimation import Fit
-from ..multivariate._matrices import inverse_information
 from ._counts import MOST_LOANS, BetaMixture, ProbitMixture, asset_correlation
 from ._loans import columns
 

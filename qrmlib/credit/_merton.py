@@ -12,11 +12,10 @@ from scipy import optimize, special, stats
 
 from .. import _checks as check
 from .._checks import FloatArray
-from .._derivatives import curvature
+from .._derivatives import curvature, inverse_information
 from .._labels import time_series
 from ..distributions import Distribution, Transformed
 from ..estimation import Fit
-from ..multivariate._matrices import inverse_information
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.optimize import elementwise
 
 from .._checks import FloatArray
-from .._numerics import tanh_sinh
+from .._numerics import log_sum, tanh_sinh
 from ._base import Distribution
 from ._composite import Mixture
 from ._continuous import Continuous
@@ -38,14 +38,12 @@ def log_integral(
 ) -> FloatArray:
     """For each row of ascending edges, the log of the integral of f across them."""
     points, log_weights = nodes(edges)
-    return log_sum(log_f(points) + log_weights)
+    return _by_row(log_f(points) + log_weights)
 
 
-def log_sum(terms: FloatArray) -> FloatArray:
-    """log(sum(exp(terms))) of each row. A term that is not a number has underflowed."""
-    terms = np.where(np.isnan(terms), -np.inf, terms)
-    top = np.nan_to_num(terms.max(axis=1), posinf=0, neginf=0)
-    return top + np.log(np.exp(terms - top[:, None]).sum(axis=1))
+def _by_row(terms: FloatArray) -> FloatArray:
+    """`log_sum` of each row. A term that is not a number has underflowed."""
+    return log_sum(np.fmax(terms, -np.inf), axis=1)
 
 
 class Averager:
@@ -88,10 +86,10 @@ class Averager:
     def _block(self, kernel: Kernel, peaks: FloatArray, rows: slice) -> FloatArray:
         law = self.law
         if isinstance(law, Discrete):
-            return log_sum(kernel(law.values[None], rows) + np.log(law.probabilities))
+            return _by_row(kernel(law.values[None], rows) + np.log(law.probabilities))
         if isinstance(law, Mixture):
             terms = [p + part._block(kernel, peaks, rows) for p, part in self._parts]
-            return log_sum(np.transpose(terms))
+            return _by_row(np.transpose(terms))
         if not isinstance(law, Continuous):
             return np.log(
                 [self._slowly(kernel, rows.start + i) for i in range(peaks.size)]
@@ -111,7 +109,7 @@ class Averager:
         found = log_integral(integrand, edges.clip(*self._ends))
         if not self._atoms.size:
             return found
-        return log_sum(np.c_[found, kernel(self._atoms[:1], rows) + self._atoms[1]])
+        return _by_row(np.c_[found, kernel(self._atoms[:1], rows) + self._atoms[1]])
 
     def _slowly(self, kernel: Kernel, row: int) -> float:
         def value(v: FloatArray) -> FloatArray:

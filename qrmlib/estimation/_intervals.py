@@ -109,9 +109,7 @@ def bootstrap(
     miss = (1 - check.level(confidence, "confidence")) / 2
     n_resamples = check.size(n_resamples, "n_resamples", at_least=round(1 / miss))
     check.option(method, ("percentile", "basic"), "method")
-    check.greater_than(
-        check.number(bandwidth, "bandwidth"), 0, "bandwidth", or_equal=True
-    )
+    check.at_least(bandwidth, 0, "bandwidth")
     generator = check.generator(rng)
 
     def draw() -> tuple[Any, Any]:

@@ -132,14 +132,8 @@ def one_sided_moment(
     >>> one_sided_moment([0, 0, 0, 8], order=2, loading=1)
     5.0
     """
-    p = float(
-        check.greater_than(check.number(order, "order"), 1, "order", or_equal=True)
-    )
-    a = float(
-        check.greater_than(
-            check.number(loading, "loading"), 0, "loading", or_equal=True
-        )
-    )
+    p = check.at_least(order, 1, "order")
+    a = check.at_least(loading, 0, "loading")
 
     def measure(law: Distribution) -> float:
         mean = law.mean()

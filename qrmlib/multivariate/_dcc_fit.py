@@ -11,10 +11,11 @@ from scipy import linalg, optimize
 from .. import _checks as check
 from .. import _derivatives
 from .._checks import FloatArray
+from .._derivatives import inverse_information
 from ._dcc import CCC, DCC, quasi_correlations
 from ._dynamic import DynamicFit
 from ._joint import JointLikelihood, recursion_gradients
-from ._matrices import correlation_of, inverse_information, labelled, named
+from ._matrices import correlation_of, labelled, named
 from ._stacks import garch_states, log_likelihood, products, start_variances, whiten
 from ._stages import FirstStage, best_nu, first_stage
 

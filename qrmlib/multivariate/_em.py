@@ -11,10 +11,11 @@ from scipy import linalg
 
 from .. import _checks as check
 from .._checks import FloatArray
+from .._derivatives import inverse_information
 from ..distributions._gig import log_normaliser
 from ..estimation import Fit
 from ._hyperbolic import GeneralisedHyperbolic
-from ._matrices import changes, inverse_information, labelled, named
+from ._matrices import changes, labelled, named
 from ._shapes import FAMILIES, Family
 
 _MOST_CYCLES = 400

@@ -10,10 +10,11 @@ from scipy import linalg, optimize
 
 from .. import _checks as check
 from .._checks import FloatArray
+from .._derivatives import inverse_information
 from .._labels import same_rows
 from ..estimation import Fit
 from ._base import labels_of
-from ._matrices import changes, correlation_of, inverse_information, labelled, named
+from ._matrices import changes, correlation_of, labelled, named
 from ._normal import Normal
 
 _LEAST_SPECIFIC = 0.002

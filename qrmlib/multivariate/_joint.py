@@ -14,9 +14,9 @@ from scipy import optimize, special
 
 from .. import _checks as check
 from .._checks import FloatArray
+from .._derivatives import inverse_information
 from ..timeseries._search import NU_RANGE
 from ._dynamic import DynamicFit
-from ._matrices import inverse_information
 from ._stacks import accumulate, log_likelihood, products
 from ._stages import FirstStage
 

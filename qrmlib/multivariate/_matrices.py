@@ -80,16 +80,6 @@ def correlation_of(cov: FloatArray) -> FloatArray:
     return cov / (scale[..., :, None] * scale[..., None, :])
 
 
-def inverse_information(information: FloatArray) -> FloatArray:
-    """The inverse, or infinite variances if the data do not determine the estimates."""
-    with np.errstate(all="ignore"):
-        scale = np.outer(*[np.sqrt(np.diag(information))] * 2)
-        unit = information / scale
-    if not np.isfinite(unit).all() or np.linalg.eigvalsh(unit)[0] < 1e-13:
-        return np.diag(np.full(len(unit), np.inf))
-    return np.linalg.inv(unit) / scale
-
-
 def cholesky(matrix: FloatArray, name: str) -> FloatArray:
     """Lower triangular A with A A' equal to a symmetric positive definite matrix."""
     scale = np.sqrt(np.abs(np.diag(matrix)))

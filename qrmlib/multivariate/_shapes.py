@@ -6,24 +6,18 @@ as the logarithm of a positive parameter.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from .._checks import FloatArray
+from .._numerics import root_within
 from ..distributions._gig import log_scaled_bessel
 from ._hyperbolic import with_mean_one
 
 _RANGES = {"zeta": (-14.0, 7.0), "lam": (-60.0, 60.0), "gamma": (-3.0, 5.5)}
-
-
-def _root(f: Callable[[float], float], low: float, high: float) -> float:
-    """Of a falling function, or the end of the range that is nearest to it."""
-    if f(low) <= 0:
-        return low
-    return high if f(high) >= 0 else optimize.brentq(f, low, high, xtol=1e-11)
+_XTOL = 1e-11
 
 
 def _log_mean(lam: float, zeta: float) -> float:
@@ -37,7 +31,7 @@ def _best_at(lam: float, delta: float, eta: float) -> tuple[float, float]:
         zeta = math.exp(log_zeta)
         return _log_mean(lam, zeta) + _log_mean(-lam, zeta) - math.log(delta * eta)
 
-    zeta = math.exp(log_zeta := _root(excess, *_RANGES["zeta"]))
+    zeta = math.exp(log_zeta := root_within(excess, *_RANGES["zeta"], _XTOL))
     root = math.hypot(lam, zeta * math.sqrt(delta * eta))
     return log_zeta, zeta * eta / (root + lam) if lam > 0 else (root - lam) / (
         zeta * delta
@@ -87,8 +81,10 @@ class Family:
         if self.limit:
             mean = eta if self.limit > 0 else delta
             gap = math.log(mean) - self.limit * xi
-            log_shape = _root(
-                lambda a: a - special.digamma(math.exp(a)) - gap, *_RANGES["gamma"]
+            log_shape = root_within(
+                lambda a: a - special.digamma(math.exp(a)) - gap,
+                *_RANGES["gamma"],
+                _XTOL,
             )
             return [log_shape], mean**self.limit
 
@@ -99,7 +95,9 @@ class Family:
             )
             return xi - math.log(s) - float(up - down) / 2e-4
 
-        lam = _root(slope, *_RANGES["lam"]) if self.lam is None else self.lam
+        lam = (
+            root_within(slope, *_RANGES["lam"], _XTOL) if self.lam is None else self.lam
+        )
         log_zeta, s = _best_at(lam, delta, eta)
         shape = [lam, log_zeta] if self.lam is None else [log_zeta]
         return shape, s * math.exp(_log_mean(lam, math.exp(log_zeta)))

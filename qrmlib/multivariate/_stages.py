@@ -9,11 +9,12 @@ from scipy import linalg, optimize
 
 from .. import _checks as check
 from .._checks import FloatArray
+from .._derivatives import inverse_information
 from .._labels import check_dates
 from ..timeseries import GarchFit, fit_garch
 from ..timeseries._search import NU_RANGE
 from ._dynamic import Dynamic, DynamicFit
-from ._matrices import changes, inverse_information, named
+from ._matrices import changes, named
 from ._stacks import log_likelihood, whiten
 
 

@@ -12,12 +12,11 @@ from scipy import optimize, special, stats
 
 from .. import _checks as check
 from .._checks import FloatArray
-from .._derivatives import curvature
+from .._derivatives import curvature, inverse_information
 from ..distributions import Distribution, as_distribution
 from ..distributions._continuous import Continuous
 from ..estimation import Fit
 from ..extremes import fit_gpd
-from ..multivariate._matrices import inverse_information
 
 
 def fit_frequency(counts: ArrayLike, family: str = "poisson") -> Fit[Any]:
