@@ -1,6 +1,7 @@
 """Input checks. Each returns its argument in a standard form or says what is wrong."""
 
 import math
+import re
 import sys
 import warnings
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
@@ -45,6 +46,16 @@ def doubt(message: str) -> None:
     while frame and frame.f_globals.get("__name__", "").startswith("qrmlib."):
         frame, depth = frame.f_back, depth + 1
     warnings.warn(message, DoubtfulResultWarning, stacklevel=depth)
+
+
+@contextmanager
+def renamed(**names: str) -> Iterator[None]:
+    """Within this block, errors give each argument the name that our caller knows."""
+    try:
+        yield
+    except ValueError as error:
+        text = re.sub(r"\w+", lambda word: names.get(word[0], word[0]), str(error))
+        raise ValueError(text) from None
 
 
 def floats(values: Any, name: str) -> FloatArray:
@@ -199,7 +210,8 @@ def generator(rng: Any) -> np.random.Generator:
 def instance(value: Any, kind: Any, name: str, what: str) -> None:
     """An object of the right class, which `what` describes."""
     if not isinstance(value, kind):
-        hint = "; pass its .model" * isinstance(getattr(value, "model", None), kind)
+        fitted = hasattr(value, "model") and isinstance(value.model, kind)
+        hint = "; pass its .model" * fitted
         raise ValueError(f"{name} must be {what}, not {type(value).__name__}{hint}")
 
 

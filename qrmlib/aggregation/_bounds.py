@@ -200,7 +200,8 @@ class _Problem:
             )
         converted = {id(law): law for law in margins}
         converted = {
-            key: named_distribution(law, "a margin") for key, law in converted.items()
+            key: named_distribution(law, "each of margins")
+            for key, law in converted.items()
         }
         self.laws: list[Distribution] = [converted[id(law)] for law in margins]
         self.level, self.tolerance = (

@@ -90,7 +90,7 @@ class _Combination(Copula):
 
     def __init__(self, copulas: Sequence[Copula], weights: ArrayLike) -> None:
         check.collection(copulas, "copulas")
-        parts = [checked(copula, "each part") for copula in copulas]
+        parts = [checked(copula, "each of copulas") for copula in copulas]
         if len({part.dim for part in parts}) != 1:
             raise ValueError(
                 "the copulas must be one or more, all of the same dimension"

@@ -130,10 +130,9 @@ def attainable_correlation(first: Any, second: Any) -> pd.Series:
     centres = [law.mean() for law in laws]
     with np.errstate(all="ignore"):
         variances = [_variance(law, c) for law, c in zip(laws, centres, strict=True)]
-        if not 0 < min(variances) <= max(variances) < np.inf:
-            raise ValueError(
-                "a correlation needs two variances that are finite and not 0"
-            )
+        for name, variance in zip(("first", "second"), variances, strict=True):
+            if not 0 < variance < np.inf:
+                raise ValueError(f"{name} needs a variance that is finite and not 0")
         # Work with the distance p from the nearer end, in pieces between any jumps.
         steps = np.concatenate(
             [[0, 0.5], *(law._below for law in laws if isinstance(law, Discrete))]

@@ -231,12 +231,14 @@ class Gaussian(EllipticalCopula):
     @classmethod
     def from_tau(cls, tau: ArrayLike, dim: int | None = None) -> "Gaussian":
         """With this Kendall's tau, or matrix of them, after `repair_correlation`."""
-        return cls(from_ranks(tau, "tau"), dim)
+        with check.renamed(corr="the correlation from tau", matrix="tau"):
+            return cls(from_ranks(tau, "tau"), dim)
 
     @classmethod
     def from_rho(cls, rho: ArrayLike, dim: int | None = None) -> "Gaussian":
         """With this Spearman's rho, or matrix of them, after `repair_correlation`."""
-        return cls(from_ranks(rho, "rho"), dim)
+        with check.renamed(corr="the correlation from rho", matrix="rho"):
+            return cls(from_ranks(rho, "rho"), dim)
 
 
 class StudentT(EllipticalCopula):
@@ -262,7 +264,8 @@ class StudentT(EllipticalCopula):
     @classmethod
     def from_tau(cls, tau: ArrayLike, nu: float, dim: int | None = None) -> "StudentT":
         """With this Kendall's tau, or matrix of them, after `repair_correlation`."""
-        return cls(from_ranks(tau, "tau"), nu, dim)
+        with check.renamed(corr="the correlation from tau", matrix="tau"):
+            return cls(from_ranks(tau, "tau"), nu, dim)
 
 
 def from_ranks(values: Any, measure: str) -> Any:

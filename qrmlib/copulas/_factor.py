@@ -83,7 +83,8 @@ class Factor(Copula):
             if v is not None and v.ndim
         ]
         self.dim = check.dimension(
-            next(iter(sizes), 2) if dim is None else dim, "the dimension"
+            next(iter(sizes), 2) if dim is None else dim,
+            "the length of loadings or noise" if dim is None else "dim",
         )
         self._noise = self._as_vector(noise, "noise", broadcast=True)
         check.greater_than(self._noise, 0, "noise", or_equal=True)

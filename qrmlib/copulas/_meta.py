@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from .. import _checks as check
 from .._checks import FloatArray, Seed
-from ..distributions import as_distribution
 from ..distributions._base import plain
+from ..distributions._convert import named_distribution
 from ..multivariate._base import Labelled
 from . import _unit
 from ._base import Copula, checked
@@ -53,7 +53,9 @@ class Meta(Labelled):
             raise ValueError(
                 f"margins must be a list or dict of {self.dim} distributions"
             )
-        self.margins = tuple(as_distribution(margin) for margin in margins)
+        self.margins = tuple(
+            named_distribution(margin, "each of margins") for margin in margins
+        )
 
     def __repr__(self) -> str:
         return f"Meta({self.copula}, {list(self.margins)})"

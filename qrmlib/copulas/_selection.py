@@ -51,7 +51,7 @@ def compare(u: ArrayLike, families: Sequence[Any] = _USUAL) -> pd.DataFrame:
         family, rotation = entry if isinstance(entry, tuple) else (entry, 0)
         if not (isinstance(family, type) and issubclass(family, Copula)):
             raise ValueError(
-                f"each family must be a class, such as Gumbel, not {family!r}"
+                f"each of families must be a class, such as Gumbel, not {family!r}"
             )
         with check.collected_doubts() as doubts:
             fit = family.fit(u, rotation=rotation)

@@ -41,7 +41,9 @@ def transition_matrix(counts: Any, years: int = 1) -> pd.DataFrame:
     ):
         raise ValueError("the rows and columns of counts must be in the same order")
     if table[size - 1 :, :-1].any():
-        raise ValueError(f"the last state must be default, but {ratings[-1]!r} is left")
+        raise ValueError(
+            f"the last state of counts must be default, but {ratings[-1]!r} is left"
+        )
     totals = table[: size - 1].sum(axis=1, keepdims=True)
     if not totals.all():
         raise ValueError(

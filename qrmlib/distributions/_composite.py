@@ -45,7 +45,9 @@ class Mixture(Distribution):
                 probabilities, components.index, "probabilities"
             )
         self.components = tuple(
-            named_distribution([part] if np.isscalar(part) else part, "each component")
+            named_distribution(
+                [part] if np.isscalar(part) else part, "each of components"
+            )
             for part in components
         )
         self.probabilities = check.probabilities(

@@ -142,11 +142,13 @@ def fit_two_tails(
     """
     x = check.sample(losses, "losses")
     if n_excesses is None and (lower is None or upper is None):
-        raise ValueError("give either both thresholds or n_excesses")
+        raise ValueError("give either both thresholds, lower and upper, or n_excesses")
     low = -_threshold(
         -x, None if lower is None else -check.number(lower, "lower"), n_excesses
     )
-    high = _threshold(x, upper, n_excesses)
+    high = _threshold(
+        x, None if upper is None else check.number(upper, "upper"), n_excesses
+    )
     if low > high:
         raise ValueError(f"the tails overlap: the thresholds are {low:g} and {high:g}")
     refuse_constant(x, "losses")

@@ -77,16 +77,18 @@ class Labelled:
             )
         return points
 
-    def _positions(self, names: Any) -> NDArray[np.intp]:
+    def _positions(
+        self, names: Any, argument: str = "the variables"
+    ) -> NDArray[np.intp]:
         listed = list(names) if pd.api.types.is_list_like(names) else [names]
         for name in listed:
-            check.label(name, "the name of a variable")
+            check.label(name, f"each of {argument}")
         wanted = pd.Index(listed)
         found = self._names.get_indexer(wanted)
         if wanted.empty or (found < 0).any() or not wanted.is_unique:
             raise ValueError(
-                f"choose among {check.some(self._names)}, each at most once, and not "
-                f"{wanted.tolist()}"
+                f"for {argument}, choose among {check.some(self._names)}, each at "
+                f"most once, and not {listed}"
             )
         return found
 

@@ -180,7 +180,7 @@ class FilteredCovariance:
 
     def correlation(self, first: Any, second: Any) -> Any:
         """Each day's correlation of two columns, given by label or else by position."""
-        i, j = self._columns._positions([first, second])
+        i, j = self._columns._positions([first, second], "first and second")
         cov = self._run.covariances[:-1]
         return self._series(
             cov[:, i, j] / np.sqrt(cov[:, i, i]) / np.sqrt(cov[:, j, j])

@@ -63,8 +63,8 @@ class FactorModel(Normal):
         own = self._as_vector(specific, "specific", broadcast=True)
         self.specific = self._vector(check.greater_than(own, 0, "specific"))
         omega: Any = np.eye(b.shape[1]) if factor_cov is None else factor_cov
-        check.finite(omega, "factor_cov")
-        self._factors = Normal(pd.Series(0.0, table.columns), omega)
+        with check.renamed(sigma="factor_cov"):
+            self._factors = Normal(pd.Series(0.0, table.columns), omega)
         common = b @ self._factors._root
         centre = self._vector(self._as_vector(mu, "mu"))
         super().__init__(centre, common @ common.T + np.diag(own))

@@ -1,6 +1,5 @@
 """The portfolio of least variance."""
 
-import re
 from typing import Any
 
 import numpy as np
@@ -31,12 +30,8 @@ def markowitz(mean: ArrayLike, cov: ArrayLike, target: float | None = None) -> A
     >>> markowitz([0.05, 0.10], [[1, 0], [0, 4]]).round(9)
     array([0.8, 0.2])
     """
-    try:
+    with check.renamed(mu="mean", sigma="cov"):
         model = Normal(mean, cov)
-    except ValueError as error:
-        names = {"mu": "mean", "sigma": "cov"}
-        message = re.sub(r"\b(mu|sigma)\b", lambda found: names[found[0]], str(error))
-        raise ValueError(message) from None
     ones, mu = model._whiten(np.ones(model.dim)), model._whiten(model._mu)
     # In whitened coordinates the variance is a squared length, so we project.
     shortest = ones / (ones @ ones)

@@ -78,7 +78,7 @@ class NormalMixture(Joint):
 
     def marginal(self, names: Any) -> Self:
         """The distribution of some of the variables, given by label or position."""
-        rows, part = self._positions(names), copy.copy(self)
+        rows, part = self._positions(names, "names"), copy.copy(self)
         mu = self._part(rows, self._mu[rows])
         Joint.__init__(part, mu, self._sigma[np.ix_(rows, rows)])
         part._gamma = self._gamma[rows]

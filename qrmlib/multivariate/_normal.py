@@ -47,7 +47,7 @@ class Normal(Joint):
 
     def marginal(self, names: Any) -> "Normal":
         """The distribution of some of the variables, given by label or position."""
-        rows = self._positions(names)
+        rows = self._positions(names, "names")
         return Normal(self._part(rows, self._mu[rows]), self._sigma[np.ix_(rows, rows)])
 
     def conditional(self, given: Mapping[Any, float] | pd.Series) -> "Normal":
@@ -160,7 +160,7 @@ def _regression(model: Joint, given: Any) -> tuple[Any, FloatArray, float]:
         raise ValueError(
             "given must be a dict or Series from variables to their values"
         )
-    known = model._positions(given.keys())
+    known = model._positions(given.keys(), "given")
     rest = np.setdiff1d(np.arange(model.dim), known)
     if rest.size == 0:
         raise ValueError("given fixes every variable, so none is left")

@@ -66,7 +66,7 @@ def standardised_capital(gross_income: Any) -> float:
             raise ValueError(
                 f"{line!r} is not a business line; they are {', '.join(_BETAS)}"
             )
-        income = check.sample(values, f"the gross income of {line}")
+        income = check.sample(values, f"gross_income of {line}")
         _require_three_years(income.size)
         charges += beta * income
     return float(np.maximum(charges, 0).mean())

@@ -244,7 +244,7 @@ def compound_lines(
         raise ValueError("lines must be a dict or list with at least one line")
     pairs = list(lines.values() if isinstance(lines, Mapping) else lines)
     if any(not isinstance(pair, list | tuple) or len(pair) != 2 for pair in pairs):
-        raise ValueError("each line must be a pair of a frequency and a severity")
+        raise ValueError("each of lines must be a pair of a frequency and a severity")
     parts = [(as_count(n), as_severity(x)) for n, x in pairs]
     return Compound(parts, *on_grid(parts, step, size, "fft"))
 

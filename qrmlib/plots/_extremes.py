@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from .. import _checks as check
 from .. import extremes
-from ..distributions import GEV, as_distribution
+from ..distributions import GEV
+from ..distributions._convert import named_distribution
 from ..estimation import ProfileEstimate
 from ..estimation._profile import critical_deviance
 from ._style import axes
@@ -38,10 +39,8 @@ def qq(
     >>> qq([3, 1, 2], stats.uniform()).lines[0].get_xdata()
     array([0.25, 0.5 , 0.75])
     """
-    y, law = (
-        np.sort(check.sample(sample, "sample", at_least=2)),
-        as_distribution(reference),
-    )
+    y = np.sort(check.sample(sample, "sample", at_least=2))
+    law = named_distribution(reference, "reference")
     ax = axes(ax)
     ax.plot(law.ppf(_positions(y.size)), y, **_POINTS | style)
     quartiles = np.c_[law.ppf([0.25, 0.75]), np.quantile(y, [0.25, 0.75])]
@@ -68,8 +67,9 @@ def pp(
     array([0.1, 0.2, 0.3])
     """
     x = np.sort(check.sample(sample, "sample", at_least=2))
+    law = named_distribution(reference, "reference")
     ax = axes(ax)
-    ax.plot(_positions(x.size), as_distribution(reference).cdf(x), **_POINTS | style)
+    ax.plot(_positions(x.size), law.cdf(x), **_POINTS | style)
     ax.plot([0, 1], [0, 1], color="0.4", linewidth=1, zorder=1)
     ax.set(xlabel="Sample probability", ylabel="Reference probability")
     return ax

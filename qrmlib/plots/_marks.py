@@ -21,9 +21,11 @@ def mark(values: Mapping[str, float], *, ax: Axes | None = None) -> Axes:
     2
     """
     check.mapping(values, "values")
+    if not len(values):
+        raise ValueError("values is empty")
     ax = axes(ax)
     for i, (name, value) in enumerate(values.items()):
-        x = check.number(value, name)
+        x = check.number(value, f"values[{name!r}]")
         ax.axvline(x, color=f"C{i + 1}", linestyle=_DASHES[i % 4], label=literal(name))
     ax.legend()
     return ax
@@ -49,7 +51,7 @@ def intervals(
         [
             (e.lower, e.value, e.upper)
             if isinstance(e, Estimate)
-            else [check.number(e, name)] * 3
+            else [check.number(e, f"estimates[{name!r}]")] * 3
             for name, e in estimates.items()
         ]
     )

@@ -109,8 +109,9 @@ def european_option(
     >>> round((-10 * put).loss({"stock": -0.05, "vol": 0.03}), 2)
     31.28
     """
-    for factor in spot_factor, rate_factor, volatility_factor:
-        check.label(factor, "the name of a risk factor")
+    check.label(spot_factor, "spot_factor")
+    check.label(rate_factor, "rate_factor")
+    check.label(volatility_factor, "volatility_factor")
     if spot_factor is None and rate_factor is None and volatility_factor is None:
         raise ValueError("the option has no risk factor; give spot_factor a name")
     given = [

@@ -12,7 +12,7 @@ from .. import _checks as check
 from .. import _chunks
 from .._checks import FloatArray, Seed
 from ..distributions import Distribution, as_distribution
-from ..distributions._convert import is_distribution
+from ..distributions._convert import is_distribution, named_distribution
 from ._portfolio import ONE_DAY, Portfolio, years
 from ._scenarios import PRICES_HINT, scenarios
 
@@ -143,7 +143,7 @@ def monte_carlo(
     """
     check.instance(portfolio, Portfolio, "portfolio", "a Portfolio")
     if is_distribution(model) and hasattr(model, "support"):
-        model = as_distribution(model)
+        model = named_distribution(model, "model")
     if isinstance(model, pd.Series | pd.DataFrame) or not hasattr(model, "sample"):
         raise ValueError(
             f"model must be one of ours, not a {type(model).__name__}; "

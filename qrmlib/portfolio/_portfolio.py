@@ -85,7 +85,7 @@ class Portfolio:
         for name, step in ({} if steps is None else steps).items():
             if name not in self._steps:
                 raise ValueError(f"steps names {name!r}, which is not a risk factor")
-            self._steps[name] = check.positive(step, f"the step for {name!r}")
+            self._steps[name] = check.positive(step, f"steps[{name!r}]")
         self._kinds: dict[Hashable, str] = {}  # of those factors whose units we know
         self.value = float(self._value(0.0, self._z[None])[0])
 

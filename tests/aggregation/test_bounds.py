@@ -104,7 +104,7 @@ def test_a_bracket_that_cannot_close_warns():
     [
         ([stats.expon()], 0.9, "two or more risks"),
         (stats.expon(), 0.9, "two or more risks"),
-        ([1.0, 2.0], 0.9, "a margin must be one-dimensional"),
+        ([1.0, 2.0], 0.9, "each of margins must be one-dimensional"),
         ([stats.expon()] * 2, 99, "for 99% write 0.99"),
     ],
 )
