@@ -21,6 +21,8 @@ FloatArray: TypeAlias = NDArray[np.float64]
 Seed: TypeAlias = int | np.random.Generator | None
 
 MOST_NUMBERS = 250_000_000
+# The variance of a variance is a fourth power, and must still be a float.
+LARGEST = 1e70
 
 _COLLECTED: ContextVar[list[str] | None] = ContextVar("doubts", default=None)
 
@@ -166,6 +168,22 @@ def at_least(value: Any, bound: float, name: str) -> float:
     return float(greater_than(number(value, name), bound, name, or_equal=True))
 
 
+def moderate(values: Any, name: str) -> Any:
+    """Finite numbers, already checked, that are not too large to square."""
+    if (most := np.abs(values).max(initial=0)) > LARGEST:
+        raise ValueError(f"{name} must be at most {LARGEST:g} in size, not {most:g}")
+    return values
+
+
+def spread(width: float, name: str) -> None:
+    """How much data vary, which must be neither too large nor too small to square."""
+    if not 1 / LARGEST <= width <= LARGEST:
+        raise ValueError(
+            f"{name} varies by {width:g}, but the limits are {1 / LARGEST:g} and "
+            f"{LARGEST:g}; use other units"
+        )
+
+
 def count(value: Any, name: str, at_least: int = 1) -> int:
     """A whole number, which may be written as a float such as 1e6."""
     if type(value) is int and at_least <= value < 2**53:
@@ -267,7 +285,7 @@ def counts(values: Any, name: str, at_least: int = 1) -> FloatArray:
     array = greater_than(sample(values, name, at_least), 0, name, or_equal=True)
     if (broken := array % 1 != 0).any():
         raise ValueError(f"{name} must hold whole numbers, not {array[broken][0]:g}")
-    return array
+    return moderate(array, name)
 
 
 def level(value: Any, name: str = "level") -> float:

@@ -61,13 +61,17 @@ def in_time_order(values: Any, name: str) -> FloatArray:
     return array
 
 
-def time_series(values: Any, name: str, at_least: int = 2) -> FloatArray:
-    """One value for each time, not all the same."""
+def time_series(
+    values: Any, name: str, at_least: int = 2, *, squared: bool = False
+) -> FloatArray:
+    """One value for each time, not all the same, and fit to be `squared` if asked."""
     array = check.sample(values, name, at_least)
     check_dates(values, name)
     low, high = array.min(), array.max()
     if high - low <= 1e-12 * max(abs(low), abs(high)):
         raise ValueError(f"{name} is constant: every value is {array[0]:g}")
+    if squared:
+        check.spread(high - low, name)
     return array
 
 

@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import NDArray
-from scipy import optimize, special
+from scipy import linalg, optimize, special
 
 from ._checks import FloatArray, doubt
 
@@ -66,6 +66,11 @@ def root_within(
     if f(low) <= 0:
         return low
     return high if f(high) >= 0 else optimize.brentq(f, low, high, xtol=xtol)
+
+
+def standard_deviation(x: FloatArray) -> float:
+    """With n - 1 as the divisor, also where the squares would be out of range."""
+    return float(linalg.norm(x - x.mean()) / np.sqrt(x.size - 1))
 
 
 def running_total(terms: FloatArray) -> FloatArray:

@@ -88,6 +88,7 @@ class Factor(Copula):
         )
         self._noise = self._as_vector(noise, "noise", broadcast=True)
         check.greater_than(self._noise, 0, "noise", or_equal=True)
+        check.moderate(self._noise, "noise")
         shape = self.dim, len(listed)
         z = np.ones(shape) if z is None else z[:, None] if z.ndim == 1 else z
         if z.shape != shape:
@@ -96,6 +97,7 @@ class Factor(Copula):
                 "column "
                 f"for each of {shape[1]} factors, not shape {z.shape}"
             )
+        check.moderate(z, "loadings")
         self._loadings, self._drivers = z.copy(), [driver(law) for law in self.factors]
         signal = np.abs(z) @ [factor.scale for factor in self._drivers]
         if not (signal + self._noise).all():

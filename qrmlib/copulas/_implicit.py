@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy import interpolate, special
 
+from .. import _checks as check
 from .._checks import FloatArray
 from ..distributions import Discrete
 from ..multivariate import GeneralisedHyperbolic, NormalMixture
@@ -222,6 +223,7 @@ class SkewedT(Family, Implicit):
 
     def __init__(self, rho: float, nu: float, gamma: float) -> None:
         self._set(rho=rho, nu=nu, gamma=gamma)
+        check.moderate(self.gamma, "gamma")
         self._model = GeneralisedHyperbolic.skewed_t(
             [0, 0], [[1, rho], [rho, 1]], nu, gamma
         )

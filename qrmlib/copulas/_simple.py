@@ -170,6 +170,7 @@ class Plackett(Family):
 
     def __init__(self, theta: float) -> None:
         self._set(theta=theta)
+        check.moderate(self.theta, "theta")
 
     @classmethod
     def _spread(cls, value: Any) -> Any:

@@ -38,7 +38,7 @@ def slope(f: Function, u: FloatArray, share: float = 1e-4) -> FloatArray:
 
 def first_true(holds: Callable[[FloatArray], np.ndarray], size: int) -> FloatArray:
     """Where conditions that stay true begin to hold. Bisection is safe at a jump."""
-    y, step = np.zeros(size), 3.3
+    y, step = np.zeros(size), 3.62  # far enough to reach LEAST
     for _ in range(52):
         y += np.where(holds(inside(special.expit(np.sinh(y)))), -step, step)
         step /= 2

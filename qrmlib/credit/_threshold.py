@@ -72,7 +72,7 @@ class ThresholdPortfolio:
         nu: float = math.inf,
     ) -> None:
         book = loans(exposure, default_prob, lgd, loadings, "loadings")
-        a = book.table
+        a = check.moderate(book.table, "loadings")
         if factor_corr is not None:
             a = (
                 a

@@ -81,7 +81,7 @@ class GIG(Continuous):
         if abs(self.lam) > 1e15:
             raise ValueError(f"lam must lie between -1e15 and 1e15, not {self.lam:g}")
         for name, sign in ("chi", 1), ("psi", -1):
-            check.greater_than(getattr(self, name), 0, name, or_equal=True)
+            check.moderate(check.at_least(getattr(self, name), 0, name), name)
             if getattr(self, name) == 0 and sign * self.lam <= 0:
                 side = "positive" if sign > 0 else "negative"
                 raise ValueError(
@@ -90,7 +90,7 @@ class GIG(Continuous):
 
     def moment(self, power: float) -> float:
         """The mean of W to any power, which may be infinite."""
-        lam = self.lam + check.number(power, "power")
+        lam = self.lam + check.moderate(check.number(power, "power"), "power")
         raised = log_normaliser(lam, self.chi, self.psi, scaled=True)
         with np.errstate(over="ignore"):
             return float(np.exp(raised - self._log_constant))
@@ -150,6 +150,13 @@ class GIG(Continuous):
 
     def _isf(self, q: FloatArray) -> FloatArray:
         return self._inverse(q, 1)
+
+    def _stop_loss(self, threshold: float) -> float:
+        # Integration would chase the rounding noise of a narrow density.
+        if (mean := self.mean()) == math.inf or self._peak[1] < 1e-8:
+            return max(mean - threshold, 0.0)
+        tilted = GIG(self.lam + 1, self.chi, self.psi)  # with the density w f(w) / mean
+        return max(mean * tilted.sf(threshold) - threshold * self.sf(threshold), 0.0)
 
     def _support(self) -> tuple[float, float]:
         return 0.0, math.inf

@@ -99,7 +99,7 @@ class _Student(Continuous):
         x, gap = np.float64(threshold), threshold - self.centre
         with np.errstate(all="ignore"):
             density, tail = np.exp(self._logpdf(x)), self._sf(x)  # type: ignore[arg-type]
-        reach = self._scale**2 * density + density * gap * gap / self.nu
+        reach = self._scale * density * self._scale + density * gap * gap / self.nu
         return max(float(reach / (1 - 1 / self.nu) - gap * tail), 0.0)
 
     def _sample(self, n: int, rng: np.random.Generator) -> FloatArray:

@@ -13,6 +13,7 @@ from .. import _checks as check
 from .. import _chunks
 from .._checks import FloatArray, Seed
 from .._labels import like
+from .._numerics import standard_deviation
 from ..measures import value_at_risk
 from ._results import BootstrapEstimate, Estimate
 
@@ -132,7 +133,7 @@ def bootstrap(
         float(lower),
         float(upper),
         confidence,
-        float(replicates.std(ddof=1)),
+        standard_deviation(replicates),
         replicates=replicates,
     )
 

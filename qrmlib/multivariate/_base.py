@@ -1,5 +1,6 @@
 """What all the joint distributions have in common."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any
@@ -155,7 +156,7 @@ class Joint(Labelled, ABC):
         """The one-dimensional distribution of ``constant + weights @ X``."""
         w = self._as_vector(weights, "weights")
         centre = check.number(constant, "constant") + float(w @ self._mu)
-        scale = float(np.linalg.norm(w @ self._root))
+        scale = math.hypot(*w @ self._root)
         return as_distribution(self._margin(centre, scale, w) if scale else [centre])
 
     def _whiten(self, deviations: FloatArray) -> FloatArray:

@@ -104,7 +104,8 @@ class DCC(Dynamic):
 
     def _advance(self, state: State, products: FloatArray) -> State:
         h, q = state
-        news = products / np.sqrt(h[..., :, None] * h[..., None, :])
+        sigma = np.sqrt(h)
+        news = products / (sigma[..., :, None] * sigma[..., None, :])
         q = (1 - self.a - self.b) * self._corr + self.a * news + self.b * q
         return self._omega + self._alpha * np.einsum(
             "...ii->...i", products

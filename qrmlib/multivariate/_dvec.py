@@ -125,7 +125,7 @@ def ewma(x: ArrayLike, decay: float = 0.94) -> FilteredCovariance:
     >>> ewma(bmw_siemens())
     <DVEC in 2 dimensions: bmw, siemens, run through 6,146 rows>
     """
-    decay, (data, labels) = check.level(decay, "decay"), observations(x)
+    decay, (data, labels) = check.level(decay, "decay"), observations(x, squared=True)
     zeros = np.zeros(data.shape[1])
     run = DVEC(np.diag(zeros), 1 - decay, decay, mu=labelled(zeros, labels)).filter(x)
     whiten(run._run.covariances[:-1], data)  # refuses matrices that are singular

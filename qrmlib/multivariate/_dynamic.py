@@ -189,7 +189,9 @@ class FilteredCovariance:
     def portfolio_volatility(self, weights: ArrayLike) -> Any:
         """Each day's standard deviation of ``weights @ X``."""
         w = self._columns._as_vector(weights, "weights")
-        return self._series(np.sqrt(self._run.covariances[:-1] @ w @ w))
+        unit = np.abs(w).max() or 1.0  # the weights' squares may be out of range
+        w /= unit
+        return self._series(unit * np.sqrt(self._run.covariances[:-1] @ w @ w))
 
     def tomorrow(self) -> Normal | StudentT:
         """The joint distribution of the next day. Its `linear` gives a portfolio's."""

@@ -53,7 +53,7 @@ class FactorModel(Normal):
         specific: ArrayLike,
         factor_cov: ArrayLike | None = None,
     ) -> None:
-        check.table(loadings, "loadings")
+        check.moderate(check.table(loadings, "loadings"), "loadings")
         table = pd.DataFrame(loadings)  # type: ignore[arg-type]
         has_names = isinstance(loadings, pd.Series | pd.DataFrame)
         self.labels = labels_of(mu, table.T if has_names else None, specific)

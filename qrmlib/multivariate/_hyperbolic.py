@@ -92,16 +92,12 @@ class GeneralisedHyperbolic(NormalMixture):
 class _Margin(MixtureProjection):
     def _standard_logpdf(self, y: FloatArray) -> FloatArray:
         law: Any = self._average.law
-        return np.where(
-            np.abs(y[:, 0]) < 1e150,
-            log_density(y, np.array([self._skew]), law),
-            -np.inf,
-        )
+        return log_density(y, np.array([self._skew]), law)
 
 
 def with_mean_one(lam: float, zeta: float) -> tuple[float, float, float]:
     """lam, chi and psi of the GIG with the mean 1 and with chi psi = zeta^2."""
-    mean = GIG(lam, zeta, zeta).mean()
+    mean = GIG(lam, check.moderate(zeta, "zeta"), zeta).mean()
     return lam, zeta / mean, zeta * mean
 
 
@@ -121,4 +117,5 @@ def log_density(y: FloatArray, skew: FloatArray, law: GIG) -> FloatArray:
         near > 0, -squares / np.where(near > 0, near + far, 1), near - far
     )
     constant = law._log_constant + d / 2 * np.log(2 * np.pi)
-    return log_normaliser(law.lam - d / 2, chi, psi, scaled=True) + exponent - constant
+    logs = log_normaliser(law.lam - d / 2, chi, psi, scaled=True) + exponent - constant
+    return np.where(distance < 1e300, logs, -np.inf)

@@ -33,16 +33,16 @@ def markowitz(mean: ArrayLike, cov: ArrayLike, target: float | None = None) -> A
     with check.renamed(mu="mean", sigma="cov"):
         model = Normal(mean, cov)
     ones, mu = model._whiten(np.ones(model.dim)), model._whiten(model._mu)
+    unit = np.abs(mu).max() or 1.0  # the means' squares may be out of range
+    mu = mu / unit
     # In whitened coordinates the variance is a squared length, so we project.
     shortest = ones / (ones @ ones)
     if target is not None:
-        gap, tilt = (
-            check.number(target, "target") - shortest @ mu,
-            mu - (shortest @ mu) * ones,
-        )
+        goal = check.number(target, "target") / float(unit)
+        gap, tilt = goal - shortest @ mu, mu - (shortest @ mu) * ones
         if tilt @ tilt > 1e-20 * (mu @ mu):
             shortest += gap * tilt / (tilt @ tilt)
-        elif abs(gap) > 1e-9 * abs(target):
+        elif abs(gap) > 1e-9 * abs(goal):
             raise ValueError(
                 f"every asset has the mean {model._mu[0]:g}, so no portfolio has "
                 f"{target:g}"

@@ -11,7 +11,7 @@ from .._labels import doubt_prices
 
 
 def observations(
-    x: Any, name: str = "x", *, full_rank: bool = True
+    x: Any, name: str = "x", *, full_rank: bool = True, squared: bool = False
 ) -> tuple[FloatArray, pd.Index | None]:
     """Rows of data with no constant column, and the columns' labels if any."""
     if isinstance(x, pd.Series):
@@ -34,6 +34,9 @@ def observations(
         raise ValueError(
             f"column {names.tolist()[spread.argmin()]!r} of {name} is constant"
         )
+    if squared:
+        for j in spread.argmin(), spread.argmax():
+            check.spread(spread[j], f"column {names[j]} of {name}")
     if not full_rank:
         return data, labels
     correlation = np.atleast_2d(np.corrcoef(data / spread, rowvar=False))
@@ -50,7 +53,7 @@ def changes(
     x: Any, name: str = "x", *, full_rank: bool = True
 ) -> tuple[FloatArray, pd.Index | None]:
     """`observations` that should be returns or other changes, and not levels."""
-    data, labels = observations(x, name, full_rank=full_rank)
+    data, labels = observations(x, name, full_rank=full_rank, squared=True)
     doubt_prices(data, name)
     return data, labels
 

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 from scipy import special, stats
 
 from .._checks import FloatArray
+from .._labels import doubt_prices
 from ..estimation._results import HypothesisTest, chi_squared_test
-from ._matrices import changes
+from ._matrices import observations
 
 
 def mahalanobis(x: ArrayLike) -> Any:
@@ -96,7 +97,8 @@ def mardia_kurtosis(x: ArrayLike) -> HypothesisTest:
 
 def _whitened(x: ArrayLike) -> FloatArray:
     """Rows with the mean 0 and the identity as their covariance."""
-    data, _ = changes(x)
+    data, _ = observations(x)  # in any units, unlike changes
+    doubt_prices(data, "x")
     if len(data) < data.shape[1] + 2:
         raise ValueError("with one more row than columns, all rows are equally far out")
     centred = (data - data.mean(axis=0)) / np.ptp(data, axis=0)

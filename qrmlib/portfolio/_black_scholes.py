@@ -86,7 +86,9 @@ def black_scholes(
     k = check.greater_than(strike, 0, "strike")
     tau = check.greater_than(maturity, 0, "maturity", or_equal=True)
     r = check.finite(rate, "rate")
-    sigma = check.greater_than(volatility, 0, "volatility")
+    sigma = check.moderate(
+        check.greater_than(volatility, 0, "volatility"), "volatility"
+    )
     for name, values, limit in (("rate", r, 1), ("volatility", sigma, 5)):
         if values.size and values.min() >= limit:
             check.doubt(f"{name} is {100 * values.min():g}% a year; is it in percent?")
@@ -106,5 +108,5 @@ def black_scholes(
         gamma=shaped(gamma),
         vega=shaped(s * density * np.sqrt(tau)),
         rho=shaped(tau * borrowed),
-        theta=shaped(-((sigma * s) ** 2) * gamma / 2 - r * borrowed),
+        theta=shaped(-sigma * s * gamma * sigma * s / 2 - r * borrowed),
     )

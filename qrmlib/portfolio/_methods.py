@@ -11,6 +11,7 @@ from scipy import stats
 from .. import _checks as check
 from .. import _chunks
 from .._checks import FloatArray, Seed
+from .._numerics import standard_deviation
 from ..distributions import Distribution, as_distribution
 from ..distributions._convert import is_distribution, named_distribution
 from ._portfolio import ONE_DAY, Portfolio, years
@@ -74,7 +75,9 @@ def variance_covariance(
     )
     if np.ptp(losses) == 0:
         return as_distribution(losses)
-    return as_distribution(stats.norm(loc=losses.mean(), scale=losses.std(ddof=1)))
+    return as_distribution(
+        stats.norm(loc=losses.mean(), scale=standard_deviation(losses))
+    )
 
 
 def historical_simulation(

@@ -144,6 +144,7 @@ class Portfolio:
     def delta_gamma_loss(self, changes: Any, *, horizon: float = ONE_DAY) -> Any:
         r"""The linear loss less :math:`\frac12 x^\top \Gamma x`; see `loss`."""
         x, rows = scenarios(changes, self._names, self._kinds)
+        check.moderate(x, "changes")
         curvature = ((x @ self._hessian) * x).sum(axis=1) / 2
         return self.linear_loss(changes, horizon=horizon) - labelled(curvature, rows)
 

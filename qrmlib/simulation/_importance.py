@@ -1,5 +1,6 @@
 """Importance sampling."""
 
+import math
 from collections.abc import Callable
 from concurrent.futures import Executor
 from functools import partial
@@ -102,7 +103,7 @@ def importance_sample(
     if m.shape != (model.dim,):
         raise ValueError(f"shift must have {model.dim} entries, not shape {m.shape}")
     centre = np.linalg.solve(model._root, m)
-    if (distance := np.linalg.norm(centre)) > 30:
+    if (distance := math.hypot(*centre)) > 30:
         raise ValueError(
             f"the shift is {distance:.3g} standard deviations long, so every "
             "likelihood "

@@ -5,7 +5,8 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-LARGE, SMALL = 1e30, 1e-30
+# Everything works in the first two units. The squares of the others are not floats.
+UNITS = {"large": 1e30, "small": 1e-30, "huge": 1e200, "tiny": 1e-200}
 NONSENSE = {"None": None, "text": "nonsense", "empty": []}
 
 
@@ -26,7 +27,7 @@ def spoilt(value):
         if isinstance(value, int):
             numbers |= {"fraction": 2.5, "large": 10**12}
         else:
-            numbers |= {"large": LARGE, "small": SMALL}
+            numbers |= UNITS
         return NONSENSE | numbers | {"shape": np.full((3, 2, 2), value)}
     others = NONSENSE | {"number": 1.5, "array": np.ones((2, 2))}
     if isinstance(value, dict):
@@ -56,9 +57,7 @@ def _arrays(x):
         "infinite": with_last(np.inf),
         "column": x[:, :1] if x.ndim == 2 else x[:, None],
         "shape": np.stack([np.stack([x] * 3)] * 3),
-        "large": x * LARGE,
-        "small": x * SMALL,
-    }
+    } | {name: x * unit for name, unit in UNITS.items()}
 
 
 def rewritten(value):

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 import qrmlib
 from tests.bad_input.calls import CALLS, COPULA_GARCH, DAYS, NORMAL
 from tests.bad_input.outcome import Fault, Refusal, answer
-from tests.bad_input.spoil import LARGE, SMALL, rewritten, spoilt
+from tests.bad_input.spoil import UNITS, rewritten, spoilt
 
 # Only the library makes these, or they are bases to inherit from.
 NOT_CALLED = {
@@ -23,6 +23,10 @@ NOT_CALLED = {
 }
 # These take a switch, a student's answers or a drawing, and have tests of their own.
 NO_DATA = {"explore", "GARCH.is_stationary", "Sheet.check", "Sheet.require"}
+SQUARING = (
+    *("extremes.fit_", "timeseries.fit_", "timeseries.ewma", "multivariate.fit_"),
+    *("multivariate.ewma", "market.covar", "market.forecast"),
+)
 
 
 def public_callables():
@@ -61,7 +65,9 @@ def faults_of_spoiling(attempt, name, value):
                 yield f"{name} {how}: accepted"
         except Refusal as refusal:
             cause = rf"\b({name}|missing|nan)\b"
-            if how == "missing" and not re.search(cause, str(refusal)):
+            if how in ("missing", "text", "of None") and not re.search(
+                cause, str(refusal)
+            ):
                 yield f"{name} {how}: blames something else, {refusal}"
         except Fault as fault:
             yield f"{name} {how}: {fault}"
@@ -80,6 +86,12 @@ def faults_of_rewriting(attempt, name, value, usual):
             yield f"{name} as {how}: {fault}"
 
 
+def at_the_limit(call, fault):
+    """Whether a call that has to square its data has asked for other units."""
+    squares = str(call).startswith(SQUARING)
+    return squares and isinstance(fault, Refusal) and "other units" in str(fault)
+
+
 def faults_of(call):
     given = dict(call.arguments)
     if "ax" in given:
@@ -92,13 +104,14 @@ def faults_of(call):
     for name, value in call.arguments.items():
         yield from faults_of_spoiling(attempt, name, value)
         yield from faults_of_rewriting(attempt, name, value, usual)
-    for unit in (LARGE, SMALL) if call.money else ():
+    for unit in UNITS.values() if call.money else ():
         try:
             found = attempt({name: given[name] * unit for name in call.money})
             if differ(found / unit**call.degree, usual):
                 yield f"in units of {unit:g}: another answer"
         except (Fault, Refusal) as fault:
-            yield f"in units of {unit:g}: {fault}"
+            if 1e-70 < unit < 1e70 or not at_the_limit(call, fault):
+                yield f"in units of {unit:g}: {fault}"
 
 
 @pytest.mark.parametrize("call", CALLS, ids=str)
