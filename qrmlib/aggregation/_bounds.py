@@ -21,7 +21,7 @@ from ._rearrange import EsSearch, Search, VarSearch
 
 
 @dataclass(frozen=True, repr=False)
-class Extreme:
+class Bound:
     """One end of a range.
 
     Attributes
@@ -62,14 +62,14 @@ class Bounds:
 
     Attributes
     ----------
-    best_case, worst_case : Extreme
+    best_case, worst_case : Bound
         Each bound with its bracket, method and dependence.
     comonotone : float
         The sum of the margins' own risks.
     """
 
-    best_case: Extreme
-    worst_case: Extreme
+    best_case: Bound
+    worst_case: Bound
     comonotone: float
 
     @property
@@ -214,18 +214,18 @@ class _Problem:
         elif method == "auto" and len(distinct(self.laws)[0]) == 1:
             self.method = "equal risks"
 
-    def known(self, value: float, method: str, copula: Copula) -> Extreme:
+    def known(self, value: float, method: str, copula: Copula) -> Bound:
         copula.labels = self.labels
-        return Extreme(value, value, value, method, _dependence=lambda: copula)
+        return Bound(value, value, value, method, _dependence=lambda: copula)
 
-    def extreme(self, value: float | None, search: Search) -> Extreme:
+    def extreme(self, value: float | None, search: Search) -> Bound:
         def shuffle(ranks: Any) -> Shuffle:
             copula = Shuffle(ranks.T, *search.span)
             copula.labels = self.labels
             return copula
 
         if value is not None:
-            return Extreme(
+            return Bound(
                 value,
                 value,
                 value,
@@ -234,7 +234,7 @@ class _Problem:
             )
         *ends, ranks = search.run(self.tolerance)
         low, high = np.array(ends).tolist()
-        return Extreme(
+        return Bound(
             (low + high) / 2,
             low,
             high,

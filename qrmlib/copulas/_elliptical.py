@@ -231,13 +231,13 @@ class Gaussian(EllipticalCopula):
     @classmethod
     def from_tau(cls, tau: ArrayLike, dim: int | None = None) -> "Gaussian":
         """With this Kendall's tau, or matrix of them, after `repair_correlation`."""
-        with check.renamed(corr="the correlation from tau", matrix="tau"):
+        with check.renamed(corr="the correlation from tau"):
             return cls(from_ranks(tau, "tau"), dim)
 
     @classmethod
     def from_rho(cls, rho: ArrayLike, dim: int | None = None) -> "Gaussian":
         """With this Spearman's rho, or matrix of them, after `repair_correlation`."""
-        with check.renamed(corr="the correlation from rho", matrix="rho"):
+        with check.renamed(corr="the correlation from rho"):
             return cls(from_ranks(rho, "rho"), dim)
 
 
@@ -264,7 +264,7 @@ class StudentT(EllipticalCopula):
     @classmethod
     def from_tau(cls, tau: ArrayLike, nu: float, dim: int | None = None) -> "StudentT":
         """With this Kendall's tau, or matrix of them, after `repair_correlation`."""
-        with check.renamed(corr="the correlation from tau", matrix="tau"):
+        with check.renamed(corr="the correlation from tau"):
             return cls(from_ranks(tau, "tau"), nu, dim)
 
 
@@ -279,7 +279,7 @@ def from_ranks(values: Any, measure: str) -> Any:
     return repair_correlation(like(values, corr)) if corr.ndim else float(corr)
 
 
-def repair_correlation(matrix: ArrayLike, least: float = 1e-3) -> Any:
+def repair_correlation(corr: ArrayLike, *, least: float = 1e-3) -> Any:
     """Make pairwise correlations into a positive definite matrix, and warn if need be.
 
     If an eigenvalue is not positive, those below `least` are raised to it, and the
@@ -291,17 +291,19 @@ def repair_correlation(matrix: ArrayLike, least: float = 1e-3) -> Any:
     array([[1. , 0.5],
            [0.5, 1. ]])
     """
-    corr, least = check.finite(matrix, "matrix"), check.level(least, "least")
-    square = corr.ndim == 2 and corr.shape[0] == corr.shape[1] > 0
-    if not (square and np.allclose(corr, corr.T) and np.allclose(np.diag(corr), 1)):
-        raise ValueError("matrix must be symmetric, with ones on its diagonal")
-    values, vectors = np.linalg.eigh(corr)
+    matrix, least = check.finite(corr, "corr"), check.level(least, "least")
+    square = matrix.ndim == 2 and matrix.shape[0] == matrix.shape[1] > 0
+    if not (
+        square and np.allclose(matrix, matrix.T) and np.allclose(np.diag(matrix), 1)
+    ):
+        raise ValueError("corr must be symmetric, with ones on its diagonal")
+    values, vectors = np.linalg.eigh(matrix)
     if values[0] > 1e-10:
-        return like(matrix, corr.copy())
+        return like(corr, matrix.copy())
     repaired = correlation_of((vectors * np.maximum(values, least)) @ vectors.T)
     check.doubt(
         "the correlations are not positive definite, with the eigenvalue "
         f"{values[0]:.3g}; "
-        f"they were repaired, and moved by up to {np.abs(repaired - corr).max():.2g}"
+        f"they were repaired, and moved by up to {np.abs(repaired - matrix).max():.2g}"
     )
-    return like(matrix, (repaired + repaired.T) / 2)
+    return like(corr, (repaired + repaired.T) / 2)

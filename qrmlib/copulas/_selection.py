@@ -72,7 +72,7 @@ def compare(u: ArrayLike, families: Sequence[Any] = _USUAL) -> pd.DataFrame:
 
 def goodness_of_fit(
     fit: CopulaFit,
-    n_samples: int = 200,
+    n_resamples: int = 200,
     *,
     rng: Seed = None,
     executor: Executor | None = None,
@@ -88,8 +88,8 @@ def goodness_of_fit(
     Parameters
     ----------
     fit : CopulaFit
-    n_samples : int
-        The p-value is at least 1 / (n_samples + 1).
+    n_resamples : int
+        The p-value is at least 1 / (n_resamples + 1).
     rng, executor, progress
         See "Larger jobs" in the library reference.
 
@@ -104,7 +104,7 @@ def goodness_of_fit(
         raise ValueError(
             f"fit must come from a copula's fit, not be a {type(fit).__name__}"
         )
-    total, generator = check.size(n_samples, "n_samples"), check.generator(rng)
+    total, generator = check.size(n_resamples, "n_resamples"), check.generator(rng)
     n = len(fit._data)
     ranks = stats.rankdata(fit._data, axis=0) / (n + 1)
     margins = np.sort(ranks, axis=0)

@@ -45,17 +45,17 @@ def tail_dependence(x: Any, share: ArrayLike = 0.05) -> TailDependence:
     )
 
 
-def corner_correlation(x: Any, p: ArrayLike) -> Any:
+def corner_correlation(x: Any, level: ArrayLike) -> Any:
     """The correlation of the Gaussian copula that puts as much mass in one corner.
 
-    For a Gaussian copula it is the same at every p.
+    For a Gaussian copula it is the same at every level.
 
     Parameters
     ----------
     x
         As for `tail_dependence`.
-    p : float or array_like
-        Up to 1/2, the corner in which both variables are below their p-quantiles.
+    level : float or array_like
+        Up to 1/2, the corner in which both variables are below this quantile.
         Beyond it, that in which both are above.
 
     Examples
@@ -79,11 +79,11 @@ def corner_correlation(x: Any, p: ArrayLike) -> Any:
         rho = root_within(gap, -edge, edge, 1e-10) if chance else -edge
         return rho if abs(rho) < edge else float(np.sign(rho))
 
-    return _each(check.levels(p, "p"), matching)
+    return _each(check.levels(level), matching)
 
 
-def threshold_correlation(x: Any, p: ArrayLike) -> Any:
-    """The linear correlation within one corner; `p` is that of `corner_correlation`.
+def threshold_correlation(x: Any, level: ArrayLike) -> Any:
+    """The linear correlation within one corner; `level` as in `corner_correlation`.
 
     Unlike the other measures, it depends on the margins. Those of data or of a `Meta`
     are used as they are, and a bare copula is given normal ones.
@@ -115,7 +115,7 @@ def threshold_correlation(x: Any, p: ArrayLike) -> Any:
             values = np.array([np.interp(*triple) for triple in triples])
         return _correlation(values, weights, level)
 
-    return _each(check.levels(p, "p"), within)
+    return _each(check.levels(level), within)
 
 
 def conditional_tail(x: Any, level: ArrayLike) -> pd.DataFrame:

@@ -18,7 +18,9 @@ from ..measures import value_at_risk
 from ._results import BootstrapEstimate, Estimate
 
 
-def var_interval(losses: ArrayLike, level: float, confidence: float = 0.95) -> Estimate:
+def var_interval(
+    losses: ArrayLike, level: float, *, confidence: float = 0.95
+) -> Estimate:
     r"""Sample value-at-risk with an exact interval between two order statistics.
 
     The number :math:`B` of losses below the true value-at-risk is binomial with

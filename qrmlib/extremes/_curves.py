@@ -11,7 +11,7 @@ from ..estimation._results import normal_multiplier
 from ._fit import refuse_constant
 
 
-def mean_excess(losses: ArrayLike, confidence: float = 0.95) -> pd.DataFrame:
+def mean_excess(losses: ArrayLike, *, confidence: float = 0.95) -> pd.DataFrame:
     r"""The sample mean excess, :math:`e(u) = E[L - u \mid L > u]`, at each loss.
 
     Returns
@@ -48,7 +48,7 @@ def mean_excess(losses: ArrayLike, confidence: float = 0.95) -> pd.DataFrame:
 
 
 def shape_estimates(
-    losses: ArrayLike, method: str = "hill", confidence: float = 0.95
+    losses: ArrayLike, method: str = "hill", *, confidence: float = 0.95
 ) -> pd.DataFrame:
     """The tail's shape by the Hill, Pickands or moment estimator, for every k.
 

@@ -22,7 +22,7 @@ from ._spliced import Spliced
 _FURTHEST = 25.0  # an end beyond exp(25) times the data's scale counts as infinite
 
 
-def profile_shape(fit: ExtremeFit, confidence: float = 0.95) -> ProfileEstimate:
+def profile_shape(fit: ExtremeFit, *, confidence: float = 0.95) -> ProfileEstimate:
     r"""Profile-likelihood interval for the shape :math:`\xi` of a GPD or a GEV.
 
     It holds each value at which twice the drop in the best log-likelihood is below the
@@ -65,7 +65,7 @@ def profile_shape(fit: ExtremeFit, confidence: float = 0.95) -> ProfileEstimate:
 
 
 def profile_return_level(
-    fit: ExtremeFit[GEV], period: float, confidence: float = 0.95
+    fit: ExtremeFit[GEV], period: float, *, confidence: float = 0.95
 ) -> ProfileEstimate:
     """Profile-likelihood interval for a `return_level`; see `profile_shape`.
 
@@ -105,7 +105,7 @@ def profile_return_level(
 
 
 def profile_var(
-    fit: ExtremeFit[Spliced], level: float, confidence: float = 0.95
+    fit: ExtremeFit[Spliced], level: float, *, confidence: float = 0.95
 ) -> ProfileEstimate:
     """Profile-likelihood interval for the value-at-risk of a `fit_pot` model.
 
@@ -122,7 +122,7 @@ def profile_var(
 
 
 def profile_es(
-    fit: ExtremeFit[Spliced], level: float, confidence: float = 0.95
+    fit: ExtremeFit[Spliced], level: float, *, confidence: float = 0.95
 ) -> ProfileEstimate:
     r"""Profile-likelihood interval for the expected shortfall; see `profile_var`.
 
@@ -141,6 +141,7 @@ def threshold_stability(
     losses: ArrayLike,
     n_excesses: Iterable[int],
     level: float | None = None,
+    *,
     confidence: float = 0.95,
 ) -> pd.DataFrame:
     """The fitted shape, or with a `level` the value-at-risk, at several thresholds.
@@ -164,9 +165,9 @@ def threshold_stability(
     for k in check.sample(counts, "n_excesses"):
         fit = fit_pot(x, n_excesses=k)
         e = (
-            profile_shape(fit, confidence)
+            profile_shape(fit, confidence=confidence)
             if level is None
-            else profile_var(fit, level, confidence)
+            else profile_var(fit, level, confidence=confidence)
         )
         rows[fit.n_obs] = [fit.model.upper.threshold, e.value, e.lower, e.upper]
     names = ["threshold", "estimate", "lower", "upper"]

@@ -63,7 +63,7 @@ def hill(losses: ArrayLike, k: int) -> Fit[Spliced]:
     )
 
 
-def pickands(losses: ArrayLike, k: int, confidence: float = 0.95) -> Estimate:
+def pickands(losses: ArrayLike, k: int, *, confidence: float = 0.95) -> Estimate:
     r"""Pickands' estimate of the shape :math:`\xi`, which may have either sign.
 
     With :math:`L_j` for the j-th largest loss,
@@ -75,10 +75,14 @@ def pickands(losses: ArrayLike, k: int, confidence: float = 0.95) -> Estimate:
     >>> pickands([10, 4, 2, 1], k=1).value
     1.0
     """
-    return _at(shape_estimates(losses, "pickands", confidence), k, confidence)
+    return _at(
+        shape_estimates(losses, "pickands", confidence=confidence), k, confidence
+    )
 
 
-def moment_estimator(losses: ArrayLike, k: int, confidence: float = 0.95) -> Estimate:
+def moment_estimator(
+    losses: ArrayLike, k: int, *, confidence: float = 0.95
+) -> Estimate:
     r"""The moment estimate of the shape :math:`\xi`, which may have either sign.
 
     With :math:`M_j` the mean of :math:`\log^j(L_i/u)` over the k largest losses, and
@@ -91,7 +95,7 @@ def moment_estimator(losses: ArrayLike, k: int, confidence: float = 0.95) -> Est
     >>> round(moment_estimator(np.exp([3, 1, 0]), k=2).value, 3)
     0.5
     """
-    return _at(shape_estimates(losses, "moment", confidence), k, confidence)
+    return _at(shape_estimates(losses, "moment", confidence=confidence), k, confidence)
 
 
 def _at(curve: pd.DataFrame, k: int, confidence: float) -> Estimate:

@@ -15,7 +15,7 @@ _FEWEST_DRAWS = 10
 
 
 def tail_probability(
-    sample: ImportanceSample | ArrayLike, threshold: float, confidence: float = 0.95
+    sample: ImportanceSample | ArrayLike, threshold: float, *, confidence: float = 0.95
 ) -> Estimate:
     r"""Estimate :math:`P(L > x)` as the mean of :math:`W_i \, 1\{L_i > x\}`.
 
@@ -49,7 +49,7 @@ def tail_probability(
 
 
 def var_estimate(
-    sample: ImportanceSample | ArrayLike, level: float, confidence: float = 0.95
+    sample: ImportanceSample | ArrayLike, level: float, *, confidence: float = 0.95
 ) -> Estimate:
     r"""Simulated value-at-risk with its error.
 
@@ -83,7 +83,7 @@ def var_estimate(
 
 
 def es_estimate(
-    sample: ImportanceSample | ArrayLike, level: float, confidence: float = 0.95
+    sample: ImportanceSample | ArrayLike, level: float, *, confidence: float = 0.95
 ) -> Estimate:
     r"""Simulated expected shortfall with its error.
 

@@ -6,6 +6,7 @@ import re
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from scipy import stats
 
 import qrmlib
 from tests.bad_input.calls import CALLS, COPULA_GARCH, DAYS, NORMAL
@@ -15,7 +16,7 @@ from tests.bad_input.spoil import UNITS, rewritten, spoilt
 # Only the library makes these, or they are bases to inherit from.
 NOT_CALLED = {
     *("Allocation", "Backtest", "BootstrapEstimate", "Bounds", "CoVaR", "Compound"),
-    *("CopulaFit", "CopulaGarch", "DynamicFit", "Estimate", "Extreme", "ExtremeFit"),
+    *("CopulaFit", "CopulaGarch", "DynamicFit", "Estimate", "Bound", "ExtremeFit"),
     *("Filtered", "FilteredCovariance", "Fit", "Forecasts", "GarchFit"),
     *("HypothesisTest", "MixtureFit", "OptionValue", "PrincipalComponents"),
     *("ProfileEstimate", "Reserves", "SeverityFit", "TailDependence"),
@@ -117,6 +118,14 @@ def faults_of(call):
 @pytest.mark.parametrize("call", CALLS, ids=str)
 def test_a_right_answer_or_a_clear_error(call):
     assert list(faults_of(call)) == []
+
+
+def test_a_bad_distribution_is_blamed_by_its_name():
+    for call in CALLS:
+        for name, value in call.arguments.items():
+            if hasattr(value, "ppf"):
+                with pytest.raises(Refusal, match=rf"\b{name}\b"):
+                    answer(call.function, call.arguments | {name: stats.norm([0, 1])})
 
 
 @pytest.mark.parametrize(

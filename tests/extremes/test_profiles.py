@@ -87,11 +87,11 @@ def test_coverage():
             fit_gev(maxima.sample(60, rng=seed)),
         )
         pairs = [
-            (profile_shape(tail, 0.8), 0.25),
-            (profile_var(tail, 0.999, 0.8), 4 * (1000**0.25 - 1)),
-            (profile_es(tail, 0.999, 0.8), 4 * (1000**0.25 / 0.75 - 1)),
-            (profile_shape(blocks, 0.8), 0.25),
-            (profile_return_level(blocks, 50, 0.8), maxima.ppf(0.98)),
+            (profile_shape(tail, confidence=0.8), 0.25),
+            (profile_var(tail, 0.999, confidence=0.8), 4 * (1000**0.25 - 1)),
+            (profile_es(tail, 0.999, confidence=0.8), 4 * (1000**0.25 / 0.75 - 1)),
+            (profile_shape(blocks, confidence=0.8), 0.25),
+            (profile_return_level(blocks, 50, confidence=0.8), maxima.ppf(0.98)),
         ]
         hits.append([e.lower <= true <= e.upper for e, true in pairs])
     # Three standard errors of a share of 150.
