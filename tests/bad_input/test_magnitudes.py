@@ -56,3 +56,10 @@ def test_a_narrow_gig_is_normal(zeta):
 def test_stop_loss_of_the_gig():
     expected = stats.geninvgauss(0.7, 2).expect(lambda w: w - 3, lb=3)
     assert distributions.GIG(0.7, 2, 2).stop_loss(3) == approx(expected)
+
+
+@any_unit
+@pytest.mark.parametrize("fit", [qrm.extremes.fit_gev, qrm.extremes.fit_gpd])
+def test_a_fit_whose_standard_errors_would_be_lost_is_refused(fit, unit):
+    with pytest.raises(ValueError, match="use other units"):
+        fit(distributions.GPD(0.2, unit).sample(50, rng=1))
