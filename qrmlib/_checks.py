@@ -1,6 +1,7 @@
 """Input checks. Each returns its argument in a standard form or says what is wrong."""
 
 import math
+import re
 import sys
 import warnings
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
@@ -20,6 +21,8 @@ FloatArray: TypeAlias = NDArray[np.float64]
 Seed: TypeAlias = int | np.random.Generator | None
 
 MOST_NUMBERS = 250_000_000
+# The variance of a variance is a fourth power, and must still be a float.
+LARGEST = 1e70
 
 _COLLECTED: ContextVar[list[str] | None] = ContextVar("doubts", default=None)
 
@@ -45,6 +48,16 @@ def doubt(message: str) -> None:
     while frame and frame.f_globals.get("__name__", "").startswith("qrmlib."):
         frame, depth = frame.f_back, depth + 1
     warnings.warn(message, DoubtfulResultWarning, stacklevel=depth)
+
+
+@contextmanager
+def renamed(**names: str) -> Iterator[None]:
+    """Within this block, errors give each argument the name that our caller knows."""
+    try:
+        yield
+    except ValueError as error:
+        text = re.sub(r"\w+", lambda word: names.get(word[0], word[0]), str(error))
+        raise ValueError(text) from None
 
 
 def floats(values: Any, name: str) -> FloatArray:
@@ -150,6 +163,27 @@ def positive(value: Any, name: str) -> float:
     return x if x > 0 else float(greater_than(x, 0, name))
 
 
+def at_least(value: Any, bound: float, name: str) -> float:
+    """One finite number that is not below a bound."""
+    return float(greater_than(number(value, name), bound, name, or_equal=True))
+
+
+def moderate(values: Any, name: str) -> Any:
+    """Finite numbers, already checked, that are not too large to square."""
+    if (most := np.abs(values).max(initial=0)) > LARGEST:
+        raise ValueError(f"{name} must be at most {LARGEST:g} in size, not {most:g}")
+    return values
+
+
+def spread(width: float, name: str) -> None:
+    """How much data vary, which must be neither too large nor too small to square."""
+    if not 1 / LARGEST <= width <= LARGEST:
+        raise ValueError(
+            f"{name} varies by {width:g}, but the limits are {1 / LARGEST:g} and "
+            f"{LARGEST:g}; use other units"
+        )
+
+
 def count(value: Any, name: str, at_least: int = 1) -> int:
     """A whole number, which may be written as a float such as 1e6."""
     if type(value) is int and at_least <= value < 2**53:
@@ -194,7 +228,8 @@ def generator(rng: Any) -> np.random.Generator:
 def instance(value: Any, kind: Any, name: str, what: str) -> None:
     """An object of the right class, which `what` describes."""
     if not isinstance(value, kind):
-        hint = "; pass its .model" * isinstance(getattr(value, "model", None), kind)
+        fitted = hasattr(value, "model") and isinstance(value.model, kind)
+        hint = "; pass its .model" * fitted
         raise ValueError(f"{name} must be {what}, not {type(value).__name__}{hint}")
 
 
@@ -250,7 +285,7 @@ def counts(values: Any, name: str, at_least: int = 1) -> FloatArray:
     array = greater_than(sample(values, name, at_least), 0, name, or_equal=True)
     if (broken := array % 1 != 0).any():
         raise ValueError(f"{name} must hold whole numbers, not {array[broken][0]:g}")
-    return array
+    return moderate(array, name)
 
 
 def level(value: Any, name: str = "level") -> float:

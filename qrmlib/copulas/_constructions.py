@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks as check
 from .._checks import FloatArray
-from .._numerics import Function
+from .._numerics import Function, log_sum
 from . import _unit
 from ._archimedean import Archimedean
 from ._base import Copula, TailDependence, checked
@@ -90,7 +90,7 @@ class _Combination(Copula):
 
     def __init__(self, copulas: Sequence[Copula], weights: ArrayLike) -> None:
         check.collection(copulas, "copulas")
-        parts = [checked(copula, "each part") for copula in copulas]
+        parts = [checked(copula, "each of copulas") for copula in copulas]
         if len({part.dim for part in parts}) != 1:
             raise ValueError(
                 "the copulas must be one or more, all of the same dimension"
@@ -190,7 +190,7 @@ class Mixture(_Combination):
 
     def _logpdf(self, u: FloatArray) -> FloatArray:
         logs = np.array([part._logpdf(u) for part in self.copulas])
-        return _unit.log_add(logs + np.log(self.weights)[:, None])
+        return log_sum(logs + np.log(self.weights)[:, None])
 
     def _conditional(self, u: FloatArray, of: int) -> FloatArray:
         self._bivariate()

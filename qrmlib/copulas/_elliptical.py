@@ -5,12 +5,12 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import linalg, special, stats
 
 from .. import _checks as check
 from .._checks import FloatArray
+from .._labels import like
 from ..multivariate._base import labels_of
 from ..multivariate._matrices import correlation_matrix, correlation_of
 from . import _t, _unit
@@ -231,12 +231,14 @@ class Gaussian(EllipticalCopula):
     @classmethod
     def from_tau(cls, tau: ArrayLike, dim: int | None = None) -> "Gaussian":
         """With this Kendall's tau, or matrix of them, after `repair_correlation`."""
-        return cls(from_ranks(tau, "tau"), dim)
+        with check.renamed(corr="the correlation from tau"):
+            return cls(from_ranks(tau, "tau"), dim)
 
     @classmethod
     def from_rho(cls, rho: ArrayLike, dim: int | None = None) -> "Gaussian":
         """With this Spearman's rho, or matrix of them, after `repair_correlation`."""
-        return cls(from_ranks(rho, "rho"), dim)
+        with check.renamed(corr="the correlation from rho"):
+            return cls(from_ranks(rho, "rho"), dim)
 
 
 class StudentT(EllipticalCopula):
@@ -262,7 +264,8 @@ class StudentT(EllipticalCopula):
     @classmethod
     def from_tau(cls, tau: ArrayLike, nu: float, dim: int | None = None) -> "StudentT":
         """With this Kendall's tau, or matrix of them, after `repair_correlation`."""
-        return cls(from_ranks(tau, "tau"), nu, dim)
+        with check.renamed(corr="the correlation from tau"):
+            return cls(from_ranks(tau, "tau"), nu, dim)
 
 
 def from_ranks(values: Any, measure: str) -> Any:
@@ -273,18 +276,10 @@ def from_ranks(values: Any, measure: str) -> Any:
     corr = (
         np.sin(np.pi * ranks / 2) if measure == "tau" else 2 * np.sin(np.pi * ranks / 6)
     )
-    return repair_correlation(_like(values, corr)) if corr.ndim else float(corr)
+    return repair_correlation(like(values, corr)) if corr.ndim else float(corr)
 
 
-def _like(matrix: Any, values: FloatArray) -> Any:
-    return (
-        pd.DataFrame(values, matrix.index, matrix.columns)
-        if isinstance(matrix, pd.DataFrame)
-        else values
-    )
-
-
-def repair_correlation(matrix: ArrayLike, least: float = 1e-3) -> Any:
+def repair_correlation(corr: ArrayLike, *, least: float = 1e-3) -> Any:
     """Make pairwise correlations into a positive definite matrix, and warn if need be.
 
     If an eigenvalue is not positive, those below `least` are raised to it, and the
@@ -296,17 +291,19 @@ def repair_correlation(matrix: ArrayLike, least: float = 1e-3) -> Any:
     array([[1. , 0.5],
            [0.5, 1. ]])
     """
-    corr, least = check.finite(matrix, "matrix"), check.level(least, "least")
-    square = corr.ndim == 2 and corr.shape[0] == corr.shape[1] > 0
-    if not (square and np.allclose(corr, corr.T) and np.allclose(np.diag(corr), 1)):
-        raise ValueError("matrix must be symmetric, with ones on its diagonal")
-    values, vectors = np.linalg.eigh(corr)
+    matrix, least = check.finite(corr, "corr"), check.level(least, "least")
+    square = matrix.ndim == 2 and matrix.shape[0] == matrix.shape[1] > 0
+    if not (
+        square and np.allclose(matrix, matrix.T) and np.allclose(np.diag(matrix), 1)
+    ):
+        raise ValueError("corr must be symmetric, with ones on its diagonal")
+    values, vectors = np.linalg.eigh(matrix)
     if values[0] > 1e-10:
-        return _like(matrix, corr.copy())
+        return like(corr, matrix.copy())
     repaired = correlation_of((vectors * np.maximum(values, least)) @ vectors.T)
     check.doubt(
         "the correlations are not positive definite, with the eigenvalue "
         f"{values[0]:.3g}; "
-        f"they were repaired, and moved by up to {np.abs(repaired - corr).max():.2g}"
+        f"they were repaired, and moved by up to {np.abs(repaired - matrix).max():.2g}"
     )
-    return _like(matrix, (repaired + repaired.T) / 2)
+    return like(corr, (repaired + repaired.T) / 2)

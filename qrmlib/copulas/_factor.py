@@ -13,11 +13,11 @@ from scipy import special, stats
 
 from .. import _checks as check
 from .._checks import FloatArray, Seed
+from .._numerics import log_sum
 from ..distributions._convert import is_distribution, named_distribution
 from ..distributions._decay import decay_rate, far_points
 from ._base import Copula, TailDependence
 from ._latent import BENDS, Sum, driver
-from ._unit import log_add
 
 if TYPE_CHECKING:
     from ._fit import CopulaFit
@@ -83,10 +83,12 @@ class Factor(Copula):
             if v is not None and v.ndim
         ]
         self.dim = check.dimension(
-            next(iter(sizes), 2) if dim is None else dim, "the dimension"
+            next(iter(sizes), 2) if dim is None else dim,
+            "the length of loadings or noise" if dim is None else "dim",
         )
         self._noise = self._as_vector(noise, "noise", broadcast=True)
         check.greater_than(self._noise, 0, "noise", or_equal=True)
+        check.moderate(self._noise, "noise")
         shape = self.dim, len(listed)
         z = np.ones(shape) if z is None else z[:, None] if z.ndim == 1 else z
         if z.shape != shape:
@@ -95,6 +97,7 @@ class Factor(Copula):
                 "column "
                 f"for each of {shape[1]} factors, not shape {z.shape}"
             )
+        check.moderate(z, "loadings")
         self._loadings, self._drivers = z.copy(), [driver(law) for law in self.factors]
         signal = np.abs(z) @ [factor.scale for factor in self._drivers]
         if not (signal + self._noise).all():
@@ -302,8 +305,8 @@ class Factor(Copula):
     def _logpdf(self, u: FloatArray) -> FloatArray:
         def density(e: FloatArray, weights: FloatArray) -> FloatArray:
             logs, log_weights = -(e**2) / 2, np.log(weights)
-            own = _log_total(logs + log_weights).sum(axis=0)
-            return _log_total(logs.sum(axis=0) + log_weights) - own
+            own = log_sum(logs + log_weights, -1).sum(axis=0)
+            return log_sum(logs.sum(axis=0) + log_weights, -1) - own
 
         return self._given_factors(u, density)
 
@@ -317,7 +320,3 @@ class Factor(Copula):
     def _reflected(self, flips: tuple[bool, ...]) -> "Factor":
         signs = np.where(flips, -1.0, 1.0)[:, None]
         return Factor(self.factors, self.noise, self.loadings * signs)
-
-
-def _log_total(logs: FloatArray) -> FloatArray:
-    return log_add(np.moveaxis(logs, -1, 0))

@@ -38,7 +38,7 @@ def slope(f: Function, u: FloatArray, share: float = 1e-4) -> FloatArray:
 
 def first_true(holds: Callable[[FloatArray], np.ndarray], size: int) -> FloatArray:
     """Where conditions that stay true begin to hold. Bisection is safe at a jump."""
-    y, step = np.zeros(size), 3.3
+    y, step = np.zeros(size), 3.62  # far enough to reach LEAST
     for _ in range(52):
         y += np.where(holds(inside(special.expit(np.sinh(y)))), -step, step)
         step /= 2
@@ -73,12 +73,6 @@ def log_minus_log_1m(log_p: FloatArray, log_1m_p: FloatArray) -> FloatArray:
     """log(-log(1 - p)), from whichever of p and 1 - p is the smaller."""
     small = np.where(log_p < -40, log_p, np.log(-np.log1p(-np.exp(log_p))))
     return np.where(log_p < -0.7, small, np.log(-log_1m_p))
-
-
-def log_add(terms: FloatArray) -> FloatArray:
-    """log(sum(exp(terms))) along the first axis."""
-    top = np.maximum(terms.max(axis=0), -1e300)
-    return top + np.log(np.exp(terms - top).sum(axis=0))
 
 
 def log_gamma(shape: float, n: int, rng: np.random.Generator) -> FloatArray:

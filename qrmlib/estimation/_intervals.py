@@ -13,11 +13,14 @@ from .. import _checks as check
 from .. import _chunks
 from .._checks import FloatArray, Seed
 from .._labels import like
+from .._numerics import standard_deviation
 from ..measures import value_at_risk
 from ._results import BootstrapEstimate, Estimate
 
 
-def var_interval(losses: ArrayLike, level: float, confidence: float = 0.95) -> Estimate:
+def var_interval(
+    losses: ArrayLike, level: float, *, confidence: float = 0.95
+) -> Estimate:
     r"""Sample value-at-risk with an exact interval between two order statistics.
 
     The number :math:`B` of losses below the true value-at-risk is binomial with
@@ -109,9 +112,7 @@ def bootstrap(
     miss = (1 - check.level(confidence, "confidence")) / 2
     n_resamples = check.size(n_resamples, "n_resamples", at_least=round(1 / miss))
     check.option(method, ("percentile", "basic"), "method")
-    check.greater_than(
-        check.number(bandwidth, "bandwidth"), 0, "bandwidth", or_equal=True
-    )
+    check.at_least(bandwidth, 0, "bandwidth")
     generator = check.generator(rng)
 
     def draw() -> tuple[Any, Any]:
@@ -134,7 +135,7 @@ def bootstrap(
         float(lower),
         float(upper),
         confidence,
-        float(replicates.std(ddof=1)),
+        standard_deviation(replicates),
         replicates=replicates,
     )
 

@@ -1,5 +1,6 @@
 """What all the joint distributions have in common."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any
@@ -77,16 +78,18 @@ class Labelled:
             )
         return points
 
-    def _positions(self, names: Any) -> NDArray[np.intp]:
+    def _positions(
+        self, names: Any, argument: str = "the variables"
+    ) -> NDArray[np.intp]:
         listed = list(names) if pd.api.types.is_list_like(names) else [names]
         for name in listed:
-            check.label(name, "the name of a variable")
+            check.label(name, f"each of {argument}")
         wanted = pd.Index(listed)
         found = self._names.get_indexer(wanted)
         if wanted.empty or (found < 0).any() or not wanted.is_unique:
             raise ValueError(
-                f"choose among {check.some(self._names)}, each at most once, and not "
-                f"{wanted.tolist()}"
+                f"for {argument}, choose among {check.some(self._names)}, each at "
+                f"most once, and not {listed}"
             )
         return found
 
@@ -153,7 +156,7 @@ class Joint(Labelled, ABC):
         """The one-dimensional distribution of ``constant + weights @ X``."""
         w = self._as_vector(weights, "weights")
         centre = check.number(constant, "constant") + float(w @ self._mu)
-        scale = float(np.linalg.norm(w @ self._root))
+        scale = math.hypot(*w @ self._root)
         return as_distribution(self._margin(centre, scale, w) if scale else [centre])
 
     def _whiten(self, deviations: FloatArray) -> FloatArray:

@@ -10,10 +10,11 @@ from scipy import linalg, optimize
 
 from .. import _checks as check
 from .._checks import FloatArray
+from .._derivatives import inverse_information
 from .._labels import same_rows
 from ..estimation import Fit
 from ._base import labels_of
-from ._matrices import changes, correlation_of, inverse_information, labelled, named
+from ._matrices import changes, correlation_of, labelled, named
 from ._normal import Normal
 
 _LEAST_SPECIFIC = 0.002
@@ -52,7 +53,7 @@ class FactorModel(Normal):
         specific: ArrayLike,
         factor_cov: ArrayLike | None = None,
     ) -> None:
-        check.table(loadings, "loadings")
+        check.moderate(check.table(loadings, "loadings"), "loadings")
         table = pd.DataFrame(loadings)  # type: ignore[arg-type]
         has_names = isinstance(loadings, pd.Series | pd.DataFrame)
         self.labels = labels_of(mu, table.T if has_names else None, specific)
@@ -62,8 +63,8 @@ class FactorModel(Normal):
         own = self._as_vector(specific, "specific", broadcast=True)
         self.specific = self._vector(check.greater_than(own, 0, "specific"))
         omega: Any = np.eye(b.shape[1]) if factor_cov is None else factor_cov
-        check.finite(omega, "factor_cov")
-        self._factors = Normal(pd.Series(0.0, table.columns), omega)
+        with check.renamed(sigma="factor_cov"):
+            self._factors = Normal(pd.Series(0.0, table.columns), omega)
         common = b @ self._factors._root
         centre = self._vector(self._as_vector(mu, "mu"))
         super().__init__(centre, common @ common.T + np.diag(own))

@@ -11,7 +11,7 @@ from .._labels import doubt_prices
 
 
 def observations(
-    x: Any, name: str = "x", *, full_rank: bool = True
+    x: Any, name: str = "x", *, full_rank: bool = True, squared: bool = False
 ) -> tuple[FloatArray, pd.Index | None]:
     """Rows of data with no constant column, and the columns' labels if any."""
     if isinstance(x, pd.Series):
@@ -34,6 +34,9 @@ def observations(
         raise ValueError(
             f"column {names.tolist()[spread.argmin()]!r} of {name} is constant"
         )
+    if squared:
+        for j in spread.argmin(), spread.argmax():
+            check.spread(spread[j], f"column {names[j]} of {name}")
     if not full_rank:
         return data, labels
     correlation = np.atleast_2d(np.corrcoef(data / spread, rowvar=False))
@@ -50,7 +53,7 @@ def changes(
     x: Any, name: str = "x", *, full_rank: bool = True
 ) -> tuple[FloatArray, pd.Index | None]:
     """`observations` that should be returns or other changes, and not levels."""
-    data, labels = observations(x, name, full_rank=full_rank)
+    data, labels = observations(x, name, full_rank=full_rank, squared=True)
     doubt_prices(data, name)
     return data, labels
 
@@ -78,16 +81,6 @@ def correlation_of(cov: FloatArray) -> FloatArray:
     """One covariance matrix, or a stack of them, scaled to a unit diagonal."""
     scale = np.sqrt(np.diagonal(cov, axis1=-2, axis2=-1))
     return cov / (scale[..., :, None] * scale[..., None, :])
-
-
-def inverse_information(information: FloatArray) -> FloatArray:
-    """The inverse, or infinite variances if the data do not determine the estimates."""
-    with np.errstate(all="ignore"):
-        scale = np.outer(*[np.sqrt(np.diag(information))] * 2)
-        unit = information / scale
-    if not np.isfinite(unit).all() or np.linalg.eigvalsh(unit)[0] < 1e-13:
-        return np.diag(np.full(len(unit), np.inf))
-    return np.linalg.inv(unit) / scale
 
 
 def cholesky(matrix: FloatArray, name: str) -> FloatArray:

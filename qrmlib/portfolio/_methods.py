@@ -11,8 +11,9 @@ from scipy import stats
 from .. import _checks as check
 from .. import _chunks
 from .._checks import FloatArray, Seed
+from .._numerics import standard_deviation
 from ..distributions import Distribution, as_distribution
-from ..distributions._convert import is_distribution
+from ..distributions._convert import is_distribution, named_distribution
 from ._portfolio import ONE_DAY, Portfolio, years
 from ._scenarios import PRICES_HINT, scenarios
 
@@ -74,7 +75,9 @@ def variance_covariance(
     )
     if np.ptp(losses) == 0:
         return as_distribution(losses)
-    return as_distribution(stats.norm(loc=losses.mean(), scale=losses.std(ddof=1)))
+    return as_distribution(
+        stats.norm(loc=losses.mean(), scale=standard_deviation(losses))
+    )
 
 
 def historical_simulation(
@@ -143,7 +146,7 @@ def monte_carlo(
     """
     check.instance(portfolio, Portfolio, "portfolio", "a Portfolio")
     if is_distribution(model) and hasattr(model, "support"):
-        model = as_distribution(model)
+        model = named_distribution(model, "model")
     if isinstance(model, pd.Series | pd.DataFrame) or not hasattr(model, "sample"):
         raise ValueError(
             f"model must be one of ours, not a {type(model).__name__}; "

@@ -6,16 +6,17 @@ import re
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from scipy import stats
 
 import qrmlib
 from tests.bad_input.calls import CALLS, COPULA_GARCH, DAYS, NORMAL
 from tests.bad_input.outcome import Fault, Refusal, answer
-from tests.bad_input.spoil import LARGE, SMALL, rewritten, spoilt
+from tests.bad_input.spoil import UNITS, rewritten, spoilt
 
 # Only the library makes these, or they are bases to inherit from.
 NOT_CALLED = {
     *("Allocation", "Backtest", "BootstrapEstimate", "Bounds", "CoVaR", "Compound"),
-    *("CopulaFit", "CopulaGarch", "DynamicFit", "Estimate", "Extreme", "ExtremeFit"),
+    *("CopulaFit", "CopulaGarch", "DynamicFit", "Estimate", "Bound", "ExtremeFit"),
     *("Filtered", "FilteredCovariance", "Fit", "Forecasts", "GarchFit"),
     *("HypothesisTest", "MixtureFit", "OptionValue", "PrincipalComponents"),
     *("ProfileEstimate", "Reserves", "SeverityFit", "TailDependence"),
@@ -23,6 +24,10 @@ NOT_CALLED = {
 }
 # These take a switch, a student's answers or a drawing, and have tests of their own.
 NO_DATA = {"explore", "GARCH.is_stationary", "Sheet.check", "Sheet.require"}
+SQUARING = (
+    *("extremes.fit_", "timeseries.fit_", "timeseries.ewma", "multivariate.fit_"),
+    *("multivariate.ewma", "market.covar", "market.forecast"),
+)
 
 
 def public_callables():
@@ -61,7 +66,9 @@ def faults_of_spoiling(attempt, name, value):
                 yield f"{name} {how}: accepted"
         except Refusal as refusal:
             cause = rf"\b({name}|missing|nan)\b"
-            if how == "missing" and not re.search(cause, str(refusal)):
+            if how in ("missing", "text", "of None") and not re.search(
+                cause, str(refusal)
+            ):
                 yield f"{name} {how}: blames something else, {refusal}"
         except Fault as fault:
             yield f"{name} {how}: {fault}"
@@ -80,6 +87,12 @@ def faults_of_rewriting(attempt, name, value, usual):
             yield f"{name} as {how}: {fault}"
 
 
+def at_the_limit(call, fault):
+    """Whether a call that has to square its data has asked for other units."""
+    squares = str(call).startswith(SQUARING)
+    return squares and isinstance(fault, Refusal) and "other units" in str(fault)
+
+
 def faults_of(call):
     given = dict(call.arguments)
     if "ax" in given:
@@ -92,18 +105,27 @@ def faults_of(call):
     for name, value in call.arguments.items():
         yield from faults_of_spoiling(attempt, name, value)
         yield from faults_of_rewriting(attempt, name, value, usual)
-    for unit in (LARGE, SMALL) if call.money else ():
+    for unit in UNITS.values() if call.money else ():
         try:
             found = attempt({name: given[name] * unit for name in call.money})
             if differ(found / unit**call.degree, usual):
                 yield f"in units of {unit:g}: another answer"
         except (Fault, Refusal) as fault:
-            yield f"in units of {unit:g}: {fault}"
+            if 1e-70 < unit < 1e70 or not at_the_limit(call, fault):
+                yield f"in units of {unit:g}: {fault}"
 
 
 @pytest.mark.parametrize("call", CALLS, ids=str)
 def test_a_right_answer_or_a_clear_error(call):
     assert list(faults_of(call)) == []
+
+
+def test_a_bad_distribution_is_blamed_by_its_name():
+    for call in CALLS:
+        for name, value in call.arguments.items():
+            if hasattr(value, "ppf"):
+                with pytest.raises(Refusal, match=rf"\b{name}\b"):
+                    answer(call.function, call.arguments | {name: stats.norm([0, 1])})
 
 
 @pytest.mark.parametrize(
