@@ -91,6 +91,7 @@ def fit_family(
     else:
         law, converged = _moments.estimate(family, x), True
         covariance = partial(_moments.jackknife, family, x)
+    check.spread(law.beta if family is GPD else law.sigma, f"the sample of {what}")
     with np.errstate(all="ignore"):
         loglik = float(law._logpdf(x).sum())
     _doubts(law.xi, loglik, converged, method, what)

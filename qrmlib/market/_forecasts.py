@@ -50,8 +50,9 @@ class Forecasts:
         check.label(last, "last")
         days = self.losses.index
         if (dates := dates_of(self.losses)) is None:
-            for end in (first, last) if days.dtype.kind in "iuf" else ():
-                check.instance(end, Real | None, "each end", "a row's number")
+            if days.dtype.kind in "iuf":
+                check.instance(first, Real | None, "first", "a row's number")
+                check.instance(last, Real | None, "last", "a row's number")
             return self._only(days[days.slice_indexer(first, last)])
         ends = [None if end is None else str(end) for end in (first, last)]
         try:

@@ -85,7 +85,7 @@ class Method:
     copula: type[Copula] = StudentT
 
     def __post_init__(self) -> None:
-        check.option(self.name, (*PARTS, *JOINT), "method")
+        check.option(self.name, (*PARTS, *JOINT), "name")
         if self.name in JOINT and self._orders not in ((0, 0, 1, 1), (1, 0, 1, 1)):
             raise ValueError(f"{self.name} has GARCH(1,1) variances, and ar of 0 or 1")
         checked_orders(*self._orders)
@@ -105,5 +105,7 @@ class Method:
             raise ValueError(f"{self.name} needs a table of losses, and weights")
 
 
-def as_method(method: Any) -> Method:
-    return method if isinstance(method, Method) else Method(method)
+def as_method(method: Any, name: str = "method") -> Method:
+    if isinstance(method, Method):
+        return method
+    return Method(check.option(method, (*PARTS, *JOINT), name))

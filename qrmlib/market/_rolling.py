@@ -13,8 +13,8 @@ from .. import _checks as check
 from .. import _chunks
 from .._checks import FloatArray, Seed
 from .._labels import dates_of, like
-from ..distributions import Distribution, as_distribution
-from ..distributions._convert import is_distribution
+from ..distributions import Distribution
+from ..distributions._convert import is_distribution, named_distribution
 from ..measures import expected_shortfall, value_at_risk
 from ..timeseries import aggregate
 from ._forecasts import Forecasts
@@ -36,9 +36,9 @@ def rolling_forecasts(
     horizon: int = 1,
     step: int = 1,
     refit_every: int = 1,
+    rng: Seed = None,
     executor: Executor | None = None,
     progress: bool = False,
-    rng: Seed = None,
 ) -> Forecasts:
     """Forecast VaR and ES for each day, from the window of days before it.
 
@@ -179,7 +179,7 @@ class _Job:
 
 def _named(methods: Any) -> dict[Any, Any]:
     def checked(method: Any) -> Any:
-        return method if callable(method) else as_method(method)
+        return method if callable(method) else as_method(method, "each of methods")
 
     if isinstance(methods, Mapping):
         named = {name: checked(method) for name, method in methods.items()}
@@ -232,7 +232,7 @@ def _measures(loss: Any, levels: FloatArray) -> tuple[FloatArray, FloatArray]:
         if not is_distribution(loss):
             loss = check.sample(loss, "the method's sample")
             return value_at_risk(loss, levels), expected_shortfall(loss, levels)
-        loss = as_distribution(loss)
+        loss = named_distribution(loss, "the method's result")
     with np.errstate(all="ignore"):
         var = check.finite(loss._quantile(levels), "the VaR")
     return var, var + [loss._stop_loss(v) for v in var.tolist()] / (1 - levels)

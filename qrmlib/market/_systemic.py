@@ -118,7 +118,8 @@ def _positions(model: Labelled, *names: Any) -> Any:
         [
             model._names[n] if place else n
             for n, place in zip(names, by_place, strict=True)
-        ]
+        ],
+        "firm and system",
     )
 
 

@@ -75,7 +75,7 @@ def holding(losses: Any, weights: Any) -> tuple[FloatArray, Table]:
                 f"not shape {data.shape}"
             )
         data = data @ table[1]
-    doubt_prices(time_series(data, "losses"), "losses")
+    doubt_prices(time_series(data, "losses", squared=True), "losses")
     return data, table
 
 

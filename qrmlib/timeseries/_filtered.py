@@ -9,8 +9,7 @@ import pandas as pd
 from .. import _checks as check
 from .._checks import FloatArray, Seed
 from .._labels import like
-from ..distributions import as_distribution
-from ..distributions._convert import is_distribution
+from ..distributions._convert import is_distribution, named_distribution
 from ._recursions import carried, future_variances, recur
 
 if TYPE_CHECKING:
@@ -137,7 +136,8 @@ class Filtered:
             raise ValueError("innovations is a fit; pass its .residuals")
         law = self.model.innovations if innovations is None else innovations
         if is_distribution(law):
-            z = as_distribution(law).sample(int(np.prod(shape)), rng).reshape(shape)
+            law = named_distribution(law, "innovations")
+            z = law.sample(int(np.prod(shape)), rng).reshape(shape)
         else:
             z = check.generator(rng).choice(check.sample(law, "innovations"), shape)
         return self._paths(z)

@@ -94,13 +94,11 @@ def fit_garch(
     orders = checked_orders(ar, ma, p, q)
     student = check.option(innovations, ("normal", "t"), "innovations") == "t"
     names = _names(orders, student)
-    values = time_series(x, "x", at_least=10 * names.size)
+    values = time_series(x, "x", at_least=10 * names.size, squared=True)
     if p:
         doubt_prices(values, "x")
     centre = float(values.mean())
-    spread = np.abs(deviations := values - centre).max()
-    if not 1e-70 < spread < 1e70:
-        raise ValueError(f"x varies by {spread:g}; its variance needs other units")
+    deviations = values - centre
     scale = math.sqrt(deviations @ deviations / values.size)
     problem = Problem(deviations / scale, orders, student)
     guess = None if start is None else _guess(start, problem, centre, scale)

@@ -159,12 +159,13 @@ class GARCH:
         first 75 values, as are the earlier values that an AR part needs. After that, a
         day's mean and volatility depend only on the days before it.
         """
-        values = time_series(x, "x")
+        values = time_series(x, "x", squared=True)
         if self.alpha.size:
             doubt_prices(values, "x")
         earlier, start = presample(values, self.ar.size)
         if initial_volatility is not None:
-            start = check.positive(initial_volatility, "initial_volatility") ** 2
+            given = check.positive(initial_volatility, "initial_volatility")
+            start = check.moderate(given, "initial_volatility") ** 2
         lags = lagged(values, self.ar.size, earlier) - self.mu
         with np.errstate(over="ignore", invalid="ignore"):
             e = recur(-self.ma, values - self.mu - self.ar @ lags)
