@@ -12,6 +12,7 @@ from .._checks import FloatArray
 from ..estimation._results import _digits
 from ..measures import expected_shortfall, value_at_risk
 from ..multivariate._matrices import correlation_matrix
+from ._reserves import Measure
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -50,7 +51,7 @@ def allocate(
     level: float,
     rule: str = "euler",
     *,
-    measure: str = "es",
+    measure: Measure = expected_shortfall,
     corr: Any = None,
 ) -> Allocation:
     r"""Capital for the sum of some lines, and its allocation to them.
@@ -77,7 +78,7 @@ def allocate(
         A row for each scenario and a column for each line.
     level : float
     rule : {"euler", "covariance", "square-root", "sum"}
-    measure : {"es", "var"}
+    measure : {expected_shortfall, value_at_risk}
     corr : float, array_like or DataFrame, optional
         :math:`R` in the square-root rule. By default it is the identity.
 
@@ -87,7 +88,9 @@ def allocate(
     [2.0, 6.0]
     """
     check.option(rule, ("euler", "covariance", "square-root", "sum"), "rule")
-    es = check.option(measure, ("es", "var"), "measure") == "es"
+    es = measure is expected_shortfall
+    if not es and measure is not value_at_risk:
+        raise ValueError("measure must be qrm.expected_shortfall or qrm.value_at_risk")
     x, level = check.finite(losses, "losses"), check.level(level)
     if x.ndim != 2 or len(x) < 2 or not x.size:
         raise ValueError(
@@ -97,8 +100,7 @@ def allocate(
     if corr is not None and rule != "square-root":
         raise ValueError("corr belongs to the square-root rule only")
     labels = losses.columns if isinstance(losses, pd.DataFrame) else None
-    risk = expected_shortfall if es else value_at_risk
-    alone, total = risk(x, level), x.sum(axis=1)
+    alone, total = measure(x, level), x.sum(axis=1)
     if rule == "sum":
         shares = alone
     elif rule == "square-root":
@@ -107,7 +109,7 @@ def allocate(
         if np.ptp(total) <= 1e-12 * np.abs(x).max():
             raise ValueError("the total loss is constant, so it has no covariances")
         centred = (total - total.mean()) / np.ptp(total)
-        shares = risk(total, level) * (
+        shares = measure(total, level) * (
             centred @ (x - x.mean(axis=0)) / (centred @ (total - total.mean()))
         )
     else:

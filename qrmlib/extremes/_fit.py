@@ -143,11 +143,10 @@ def _inverse_information(law: GPD | GEV, x: FloatArray) -> FloatArray:
     z = (x - location) / scale
     centre = np.array([law.xi, 0, 1] if family is GEV else [law.xi, 1])
     units = np.r_[1, np.full(centre.size - 1, scale)]
-    unknown = np.diag(np.full(centre.size, np.inf))
     # Steps must not carry an end of the support past the data.
     room = min(1, (1 + law.xi * z).min()) / (1 + abs(law.xi))
     if law.xi == -1 or room < 1e-9:
-        return unknown
+        return np.diag(np.full(centre.size, np.inf))
 
     def loglik(rows: FloatArray) -> FloatArray:
         return np.array([family(*row).logpdf(z).sum() for row in rows])
@@ -155,6 +154,4 @@ def _inverse_information(law: GPD | GEV, x: FloatArray) -> FloatArray:
     information = -_derivatives.hessian(
         loglik, centre, np.full(centre.size, 1e-3 * room)
     )
-    if not np.isfinite(information).all() or np.linalg.eigvalsh(information)[0] <= 0:
-        return unknown
-    return np.linalg.inv(information) * np.outer(units, units)
+    return _derivatives.inverse_information(information) * np.outer(units, units)

@@ -73,9 +73,14 @@ class CopulaGarch:
         return Meta(self.innovations.copula, laws)
 
     def simulate(
-        self, horizon: int, n_paths: int = 1, *, rng: Seed = None
+        self, horizon: int, n_paths: int | None = None, *, rng: Seed = None
     ) -> FloatArray:
-        """Simulate the next days, as an array with the axes day, path and column."""
+        """Simulate the next days, as an array with the axes day, path and column.
+
+        Without `n_paths` there is one path, and no axis for it.
+        """
+        if n_paths is None:
+            return self.simulate(horizon, 1, rng=rng)[:, 0]
         shape = check.paths(horizon, n_paths, len(self.margins))
         z = np.asarray(self.innovations.sample(shape[0] * shape[1], rng))
         pairs = zip(self.margins.values(), z.T, strict=True)

@@ -190,7 +190,7 @@ class FilteredCovariance:
         """Each day's standard deviation of ``weights @ X``."""
         w = self._columns._as_vector(weights, "weights")
         unit = np.abs(w).max() or 1.0  # the weights' squares may be out of range
-        w /= unit
+        w = w / unit
         return self._series(unit * np.sqrt(self._run.covariances[:-1] @ w @ w))
 
     def tomorrow(self) -> Normal | StudentT:
@@ -224,9 +224,14 @@ class FilteredCovariance:
         return pd.concat(days, names=["days ahead", None])
 
     def simulate(
-        self, horizon: int, n_paths: int = 1, *, rng: Seed = None
+        self, horizon: int, n_paths: int | None = None, *, rng: Seed = None
     ) -> FloatArray:
-        """Simulate the next days, as an array with the axes day, path and column."""
+        """Simulate the next days, as an array with the axes day, path and column.
+
+        Without `n_paths` there is one path, and no axis for it.
+        """
+        if n_paths is None:
+            return self.simulate(horizon, 1, rng=rng)[:, 0]
         shape = check.paths(horizon, n_paths, self.model.dim)
         check.size(n_paths, "n_paths", self.model.dim**2)
         return self.model._paths(self._run.state, self._run.values[-1], *shape, rng)

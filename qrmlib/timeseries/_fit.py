@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks as check
 from .._checks import FloatArray
+from .._derivatives import inverse_information
 from .._labels import doubt_prices, time_series
 from ..estimation import Fit
 from ._filtered import Filtered, History
@@ -234,12 +235,9 @@ def _covariance(point: Likelihood, scale: float, sandwich: bool) -> FloatArray:
     free[problem.beta] &= theta[problem.alpha].any()
     with np.errstate(all="ignore"):
         scores, hessian = point.derivatives()
-    information = -hessian[np.ix_(free, free)]
-    try:
-        np.linalg.cholesky(check.finite(information, "information"))
-    except ValueError:
+    cov = inverse_information(-hessian[np.ix_(free, free)])
+    if np.isinf(cov).any():
         return np.diag(np.full(theta.size, np.inf))
-    cov = np.linalg.inv(information)
     if sandwich:
         cov = cov @ scores[free] @ scores[free].T @ cov
     # The delta method leads from the search's parameters to the reported ones.

@@ -113,9 +113,9 @@ def test_allocation_of_normal_losses():
         pd.DataFrame(draws, columns=list("abc")),
         cov.sum(axis=1) / cov.sum(),
     )
-    for measure, risk in ("es", expected_shortfall), ("var", value_at_risk):
+    for risk in expected_shortfall, value_at_risk:
         for rule in "euler", "covariance":
-            found = allocate(losses, 0.95, rule, measure=measure)
+            found = allocate(losses, 0.95, rule, measure=risk)
             assert found.contributions.sum() == approx(risk(draws.sum(axis=1), 0.95))
             # At the VaR, a share rests on 7,500 rows and has an error of 0.004.
             assert (found.contributions / found.total).tolist() == approx(
@@ -132,9 +132,9 @@ def test_allocation_of_normal_losses():
 def test_euler_allocation_with_ties():
     losses = [[0, 0]] * 6 + [[10, 0], [0, 10], [0, 10], [15, 5]]
     assert allocate(losses, 0.8).contributions.tolist() == approx([55 / 6, 35 / 6])
-    assert allocate(losses, 0.8, measure="var").contributions.tolist() == approx(
-        [10 / 3, 20 / 3]
-    )
+    assert allocate(
+        losses, 0.8, measure=value_at_risk
+    ).contributions.tolist() == approx([10 / 3, 20 / 3])
 
 
 def test_a_fine_grid_serves_as_a_margin_and_a_coarse_one_does_not():

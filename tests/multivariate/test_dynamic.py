@@ -70,7 +70,7 @@ def test_filter_and_simulation_follow_the_definition(model):
     # A simulated path, filtered again, gives back the innovations that made it.
     rng = np.random.default_rng(3)
     z = rng.standard_normal((20, 3)) * np.sqrt(5 / rng.chisquare(7, (20, 1)))
-    longer = model.filter(np.r_[x, run.simulate(20, rng=3)[:, 0]])
+    longer = model.filter(np.r_[x, run.simulate(20, rng=3)])
     assert longer.residuals[-20:] == approx(z)
     assert longer.covariances[:201] == approx(expected)
 
