@@ -378,7 +378,7 @@ def of_operational():
 def of_aggregation():
     a, independent = aggregation, copulas.Independence()
     joint = copulas.Meta(independent, [EXPON, EXPON])
-    yield call(a.allocate, TABLE, 0.8, measure=qrm.expected_shortfall).in_units_of(
+    yield call(a.allocate, TABLE, 0.8, measure=measures.value_at_risk).in_units_of(
         "losses"
     )
     yield from (call(f, [EXPON, EXPON], 0.9) for f in (a.var_bounds, a.es_bounds))
