@@ -39,4 +39,6 @@ def likelihood_interval(
             t, step = ahead, 1.6 * step
         return float(np.copysign(np.inf, step))
 
+    if critical < 1e-6 and excess(inside) >= 0:  # the interval is lost in rounding
+        return inside, inside
     return end(limits[0], -0.2), end(limits[1], 0.2)

@@ -208,7 +208,7 @@ def _profile_measure(
         return tail.threshold + unit * math.exp(t)
 
     lower = upper = np.inf
-    if deviance(measure_at(0)) < critical_deviance(confidence):
+    if value < np.inf or deviance(measure_at(0)) < critical_deviance(confidence):
         limits = (-4 * _FURTHEST, _FURTHEST if value < np.inf else 0.0)
         ends = likelihood_interval(
             lambda t: deviance(measure_at(t)), 0.0, limits, confidence

@@ -160,3 +160,14 @@ def test_a_fit_on_the_bound_still_finds_the_wide_interval():
 def test_a_period_too_long_for_one_minus_its_inverse():
     level = profile_return_level(fit_gev(GEV(0.2, 0, 1).sample(50, rng=1)), 1e17)
     assert level.lower < level.value < level.upper
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_an_interval_with_no_confidence_is_the_estimate(seed):
+    fit = fit_pot(GPD(0.25, 1).sample(300, rng=seed), n_excesses=50)
+    for found in (
+        profile_shape(fit, confidence=1e-30),
+        profile_var(fit, 0.99, confidence=1e-30),
+        profile_es(fit, 0.99, confidence=1e-30),
+    ):
+        assert [found.lower, found.upper] == pytest.approx([found.value] * 2, rel=1e-5)
