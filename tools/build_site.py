@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from . import repository, withholding
-from .notebooks import ROOT
+from .paths import ROOT
 
 HTML = ROOT / "_build" / "html"
 

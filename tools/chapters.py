@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from . import notebooks
+from .paths import find
 
 HELP = "numbers or ranges, such as 3 7-9"
 
 
 def names() -> list[str]:
-    return [path.stem for path in notebooks.find("notebooks")]
+    return [path.stem for path in find("notebooks")]
 
 
 def choose(words: Iterable[str], among: Sequence[str]) -> list[str]:

@@ -14,14 +14,12 @@ from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
 from nbformat import NotebookNode
 
-ROOT = Path(__file__).resolve().parent.parent
+from .paths import ROOT as ROOT
+from .paths import find as find
+
 # The folders whose notebooks are run, refreshed and tested.
 RUN = ("notebooks", "solutions", "book", "book/appendices")
 Item = TypeVar("Item")
-
-
-def find(*folders: str) -> list[Path]:
-    return [p for folder in folders for p in sorted((ROOT / folder).glob("*.ipynb"))]
 
 
 def read(path: Path) -> NotebookNode:

@@ -3,12 +3,8 @@
 import base64
 import io
 
-import numpy as np
 from docutils import nodes
-from matplotlib.figure import Figure
 from sphinx.util.docutils import SphinxDirective
-
-from qrmlib import copulas, plots
 
 
 class CopulaGallery(SphinxDirective):
@@ -17,6 +13,12 @@ class CopulaGallery(SphinxDirective):
     has_content = True
 
     def run(self) -> list[nodes.Node]:
+        # Most builds leave this page alone, and should not wait for these imports.
+        import numpy as np
+        from matplotlib.figure import Figure
+
+        from qrmlib import copulas, plots
+
         plots.use_style()
         entries = [line.split(": ", 1) for line in self.content]
         figure = Figure(figsize=(7.6, 4), layout="constrained")

@@ -3,13 +3,13 @@
 from docutils import nodes
 from sphinx.util.docutils import SphinxDirective
 
-from .published import CASES, computed
-
 
 class ReproducedResults(SphinxDirective):
     """One section for each case in `published`, computed as the site is built."""
 
     def run(self) -> list[nodes.Node]:
+        from .published import CASES, computed  # slow to import, and seldom needed
+
         lines = []
         for compute in CASES:
             case = computed(compute)
