@@ -97,7 +97,7 @@ class Clayton(_OneParameter):
         if not 1e-3 < self.theta < 15:
             return super()._sample(n, rng)
         s = rng.standard_exponential((self.dim, n))  # nothing can overflow here
-        s /= rng.standard_gamma(1 / self.theta, n)
+        s /= np.exp(log_gamma(1 / self.theta, n, rng))  # numpy is slow below shape 1
         s += 1
         return np.power(s, -1 / self.theta, out=s).T
 
