@@ -11,8 +11,10 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("env-get-outdated", execution.outdated_pages)
     app.connect("env-before-read-docs", execution.run_notebooks)
     app.connect("source-read", execution.substitute)
+    app.connect("env-updated", theme.outdated_pages)
     app.connect("html-page-context", theme.drop_thebe)
     app.connect("build-finished", theme.drop_icon_script)
+    app.connect("build-finished", theme.write_front_door)
     # Priorities above 500 follow the table of contents, the theme and the lines above.
     app.connect("config-inited", withheld.exclude, priority=950)
     app.connect("source-read", withheld.unlink_page, priority=950)

@@ -1,9 +1,19 @@
-"""Scripts that the theme loads and this book does not need."""
+"""The style sheets, scripts and icon that a page loads."""
 
 from pathlib import Path
 from typing import Any
 
 from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
+
+from tools import notebooks
+
+
+def outdated_pages(app: Sphinx, env: BuildEnvironment) -> list[str]:
+    """Sphinx copies a changed style sheet or script only if it also writes a page."""
+    before = vars(env).get("qrm_static")
+    now = vars(env)["qrm_static"] = notebooks.fingerprint("book/_static/*")
+    return [] if now == before else list(env.found_docs)
 
 
 def drop_thebe(
@@ -23,3 +33,14 @@ def drop_icon_script(app: Sphinx, error: Exception | None) -> None:
     script = Path(app.outdir) / "_static" / "scripts" / "fontawesome.js"
     if script.exists():
         script.write_text("")
+
+
+def write_front_door(app: Sphinx, error: Exception | None) -> None:
+    """jupyter-book's redirect names no icon, so browsers ask for one that is absent."""
+    first = f"{app.config.root_doc}.html"
+    (Path(app.outdir) / "index.html").write_text(
+        '<!doctype html><html lang="en"><title>Welcome</title>\n'
+        '<link rel="icon" href="_static/icon.svg">\n'
+        f'<meta http-equiv="refresh" content="0; url={first}">\n'
+        f'<a href="{first}">Open the book</a></html>\n'
+    )

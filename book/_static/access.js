@@ -6,10 +6,16 @@ window.addEventListener("load", async () => {
   }
   await window.MathJax?.startup?.promise;
   // Whatever scrolls sideways needs the focus, so that the arrow keys can move it.
-  const observer = new ResizeObserver((entries) => {
-    for (const { target } of entries)
-      if (target.scrollWidth > target.clientWidth) target.tabIndex = 0;
-  });
+  // Its cut edge fades, or the start of a formula would pass for the whole.
+  const mark = ({ target }) => {
+    const hidden = target.scrollWidth - target.clientWidth;
+    if (hidden > 0) target.tabIndex = 0;
+    target.classList.toggle("qrm-cut", hidden - target.scrollLeft > 2);
+  };
+  const observer = new ResizeObserver((entries) => entries.forEach(mark));
   const wide = "mjx-container[display], div.math, pre, .text_html, .output, .pst-scrollable-table-container";
-  document.querySelector("main")?.querySelectorAll(wide).forEach((e) => observer.observe(e));
+  for (const element of document.querySelector("main")?.querySelectorAll(wide) ?? []) {
+    observer.observe(element);
+    element.addEventListener("scroll", mark);
+  }
 });

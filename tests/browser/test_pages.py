@@ -77,6 +77,21 @@ def test_a_page_works_on_a_phone(open_page, site, path, source):
     assert faults == []
 
 
+def test_a_phone_shows_no_misleading_piece_of_a_formula(open_page, site):
+    page, _ = open_page(site, **PHONE)
+    page.goto(site + "notebooks/24_operational_risk.html")
+    formula = page.locator(".proof mjx-container.qrm-cut").first
+    panjer = formula.element_handle()
+    faded = "e => getComputedStyle(e).maskImage != 'none'"
+    assert panjer.evaluate(faded)
+    panjer.evaluate("e => e.scrollLeft = e.scrollWidth")
+    page.wait_for_function(f"e => !({faded})(e)", arg=panjer)
+
+    in_tables = page.locator("td mjx-math")
+    wraps = in_tables.evaluate_all("l => l.map(e => getComputedStyle(e).whiteSpace)")
+    assert set(wraps) == {"nowrap"}
+
+
 def test_the_pages_that_sphinx_adds(open_page, site, site_folder):
     built = {p.relative_to(site_folder).as_posix() for p in site_folder.rglob("*.html")}
     added = sorted(p for p in built - set(PAGES) if not p.startswith("_static/"))

@@ -46,6 +46,11 @@ def test_no_link_is_broken(pages):
     assert broken == []
 
 
+def test_every_page_names_its_icon(pages, site_folder):
+    for page in [site_folder / "index.html", *pages]:
+        assert 'rel="icon"' in page.read_text("utf-8"), page.name
+
+
 def test_a_page_with_its_pictures_is_under_three_megabytes(pages):
     for page in pages:
         files = [page, *(page.parent / picture for picture in parsed(page)[2])]
