@@ -248,8 +248,8 @@ def mapping(value: Any, name: str) -> None:
 def label(value: Any, name: str) -> None:
     """What can name a row or a column."""
     instance(value, Hashable, name, "one label")
-    if isinstance(value, float) and math.isnan(value):
-        raise ValueError(f"{name} must be one label, not nan")
+    if isinstance(value, float) and not math.isfinite(value):
+        raise ValueError(f"{name} must be one label, not {value}")
 
 
 def draws(values: FloatArray) -> FloatArray:
