@@ -12,14 +12,15 @@ from sphinx.environment import BuildEnvironment
 
 from tools import repository
 
+from .staleness import all_pages_if_changed
+
 _ICONS = {"Binder": "binder.svg", "Colab": "colab.png", "JupyterHub": "jupyterhub.svg"}
 
 
 def outdated_pages(app: Sphinx, env: BuildEnvironment) -> list[str]:
     """Every page must be written again if an address has changed."""
-    before = vars(env).get("qrm_repository")
-    now = vars(env)["qrm_repository"] = repository.configured(Path(app.srcdir))
-    return [] if now == before else list(env.found_docs)
+    now = repository.configured(Path(app.srcdir))
+    return all_pages_if_changed(env, "qrm_repository", now)
 
 
 def add(

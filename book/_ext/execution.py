@@ -18,6 +18,7 @@ from sphinx.util import logging
 from tools import notebooks
 
 from .pages import for_site
+from .staleness import all_pages_if_changed
 
 _LOG = logging.getLogger(__name__)
 
@@ -41,9 +42,7 @@ def _stored(path: Path, notebook: NotebookNode) -> Path:
 def outdated_pages(app: Sphinx, env: BuildEnvironment, *_: set[str]) -> list[str]:
     """Every page, if the library or this extension has changed."""
     now = notebooks.library_fingerprint() + notebooks.fingerprint("book/_ext/**/*.py")
-    before = vars(env).get("qrm_fingerprint")
-    vars(env)["qrm_fingerprint"] = now
-    return [] if now == before else list(env.found_docs)
+    return all_pages_if_changed(env, "qrm_fingerprint", now)
 
 
 def run_notebooks(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:

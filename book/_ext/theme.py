@@ -8,12 +8,13 @@ from sphinx.environment import BuildEnvironment
 
 from tools import notebooks
 
+from .staleness import all_pages_if_changed
+
 
 def outdated_pages(app: Sphinx, env: BuildEnvironment) -> list[str]:
     """Sphinx copies a changed style sheet or script only if it also writes a page."""
-    before = vars(env).get("qrm_static")
-    now = vars(env)["qrm_static"] = notebooks.fingerprint("book/_static/*")
-    return [] if now == before else list(env.found_docs)
+    now = notebooks.fingerprint("book/_static/*")
+    return all_pages_if_changed(env, "qrm_static", now)
 
 
 def drop_thebe(
